@@ -1,0 +1,1 @@
+"""The four stages that turn documents into nuggets: extract, canonicalize, infer validity, resolve."""

@@ -1,0 +1,1 @@
+"""Sentences, dates, quantities and names, as construction and retrieval both read them."""

@@ -1,0 +1,1 @@
+"""Records, schema, policy and errors. Imports nothing else from this project."""
