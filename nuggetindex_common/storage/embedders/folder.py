@@ -46,10 +46,8 @@ class FolderEmbedder(OnnxEmbedder):
         model = self._model
         settings = [model.max_tokens, model.poolings, model.query_prefix, model.document_prefix]
         digest = hashlib.sha256(json.dumps(settings).encode())
-        # Large models keep their tensors beside the graph, in model.onnx_data or model.onnx.data.
-        tensors = sorted(path for path in model.weights.parent.iterdir() if _holds_tensors_of(model.weights, path))
         try:
-            for path in (model.tokenizer, model.weights, *tensors):
+            for path in (model.tokenizer, *model.weight_files()):
                 with path.open("rb") as file:
                     digest.update(hashlib.file_digest(file, "sha256").digest())
         except OSError as error:
@@ -61,10 +59,6 @@ class FolderEmbedder(OnnxEmbedder):
 
     def _failure(self, cause: Exception) -> ModelError:
         return ModelError(f"The embedding model in {self._folder} cannot be run: {cause}. {LAYOUT}")
-
-
-def _holds_tensors_of(weights: Path, path: Path) -> bool:
-    return path.name.startswith((f"{weights.name}_data", f"{weights.name}.data"))
 
 
 def _describe(folder: Path) -> ModelFiles:

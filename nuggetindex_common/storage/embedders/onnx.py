@@ -1,32 +1,37 @@
-"""A transformer encoder on onnxruntime."""
+"""A transformer encoder on onnxruntime.
 
+Each text is run alone. A quantized model scales its activations over the whole batch, so batch-mates and padding move
+a vector (down to a cosine of 0.975 with itself, for the default model), and results would depend on the order of
+ingest. On a CPU nothing is lost: one text on each core is faster than one batch across them.
+"""
+
+import os
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from nuggetindex_common.model.errors import ModelError
 from nuggetindex_common.storage.embedders.protocol import OutputCheck, Vectors, encodable, no_vectors
 
-if TYPE_CHECKING:
-    from tokenizers import Encoding
-
-TOKENS_PER_BATCH = 512
+MAX_THREADS = 16
+# A larger model spreads each text over the cores instead, or a query would be slow.
+MAX_BYTES_FOR_ONE_CORE = 128 << 20
 # Text past the token limit is dropped anyway. Cutting it first spares tokenizing a megabyte.
 MAX_CHARACTERS_PER_TOKEN = 32
 
-# Each maps (texts, tokens, dimensions) to (texts, dimensions). Batches have no padding, so none needs a mask.
+# Each maps (tokens, dimensions) to one vector.
 POOLINGS: dict[str, Callable[[Vectors], Vectors]] = {
-    "cls": lambda tokens: tokens[:, 0],
-    "max": lambda tokens: tokens.max(axis=1),
-    "mean": lambda tokens: tokens.mean(axis=1),
-    "mean_sqrt_len_tokens": lambda tokens: tokens.sum(axis=1) / tokens.shape[1] ** 0.5,
-    "weightedmean": lambda tokens: np.average(tokens, axis=1, weights=np.arange(1, tokens.shape[1] + 1)),
-    "lasttoken": lambda tokens: tokens[:, -1],
+    "cls": lambda tokens: tokens[0],
+    "max": lambda tokens: tokens.max(axis=0),
+    "mean": lambda tokens: tokens.mean(axis=0),
+    "mean_sqrt_len_tokens": lambda tokens: tokens.sum(axis=0) / len(tokens) ** 0.5,
+    "weightedmean": lambda tokens: np.average(tokens, axis=0, weights=np.arange(1, len(tokens) + 1)),
+    "lasttoken": lambda tokens: tokens[-1],
 }
 # Best first: an export that has `sentence_embedding` has its pooling, and any layers after it, built in.
 OUTPUT_NAMES = ("sentence_embedding", "last_hidden_state", "token_embeddings")
@@ -44,6 +49,11 @@ class ModelFiles:
     document_prefix: str = ""
     has_layers_after_pooling: bool = False
 
+    def weight_files(self) -> list[Path]:
+        """The graph, and the files beside it in which a large model keeps its tensors."""
+        prefixes = (f"{self.weights.name}_data", f"{self.weights.name}.data")
+        return [self.weights, *sorted(p for p in self.weights.parent.iterdir() if p.name.startswith(prefixes))]
+
 
 class _Encoder:
     def __init__(self, files: ModelFiles) -> None:
@@ -59,8 +69,9 @@ class _Encoder:
         onnxruntime.disable_telemetry_events()
         options = onnxruntime.SessionOptions()
         options.log_severity_level = 4  # failures are raised; there is no need to print them too
-        # Idle workers would otherwise spin on the cores that the vector store needs next.
-        options.add_session_config_entry("session.force_spinning_stop", "1")
+        is_small = sum(path.stat().st_size for path in files.weight_files()) <= MAX_BYTES_FOR_ONE_CORE
+        cores = min(_usable_cores(), MAX_THREADS)
+        self._texts_at_once, options.intra_op_num_threads = (cores, 1) if is_small else (1, cores)
         self._session = onnxruntime.InferenceSession(files.weights, options, providers=["CPUExecutionProvider"])
         self._inputs = [node.name for node in self._session.get_inputs()]
         outputs = [node.name for node in self._session.get_outputs()]
@@ -69,35 +80,29 @@ class _Encoder:
             raise ValueError("it has layers after pooling that its ONNX file lacks; export it with those layers")
 
     def encode(self, texts: Sequence[str]) -> list[Vectors]:
-        cut = self.files.max_tokens * MAX_CHARACTERS_PER_TOKEN
-        encodings = self._tokenizer.encode_batch([encodable(text[:cut]) for text in texts])
-        vectors: dict[int, Vectors] = {}
-        for batch in _batches_of_one_length(encodings):
-            vectors.update(zip(batch, self._run([encodings[i].ids or [0] for i in batch]), strict=True))
-        return [vectors[i] for i in range(len(texts))]
+        if len(texts) == 1:
+            return [self._encode_one(texts[0])]
+        with ThreadPoolExecutor(self._texts_at_once, "nuggetindex-embed") as pool:
+            return list(pool.map(self._encode_one, texts))
 
-    def _run(self, token_ids: list[list[int]]) -> Vectors:
-        ids = np.array(token_ids, dtype=np.int64)
+    def _encode_one(self, text: str) -> Vectors:
+        encoding = self._tokenizer.encode(encodable(text[: self.files.max_tokens * MAX_CHARACTERS_PER_TOKEN]))
+        ids = np.array([encoding.ids or [0]], dtype=np.int64)
         inputs = {
             "input_ids": ids,
             "attention_mask": np.ones_like(ids),
             "token_type_ids": np.zeros_like(ids),
-            "position_ids": np.tile(np.arange(ids.shape[1]), (len(ids), 1)),
+            "position_ids": np.arange(ids.size, dtype=np.int64)[np.newaxis],
         }
-        output: Vectors = self._session.run([self._output], {n: inputs[n] for n in self._inputs if n in inputs})[0]
-        if output.ndim == 2:
+        feed = {name: inputs[name] for name in self._inputs if name in inputs}
+        output: Vectors = self._session.run([self._output], feed)[0][0]
+        if output.ndim == 1:
             return output
-        return np.concatenate([POOLINGS[pooling](output) for pooling in self.files.poolings], axis=1)
+        return np.concatenate([POOLINGS[pooling](output) for pooling in self.files.poolings])
 
 
-def _batches_of_one_length(encodings: Sequence["Encoding"]) -> Iterator[list[int]]:
-    by_length: dict[int, list[int]] = {}
-    for position, encoding in enumerate(encodings):
-        by_length.setdefault(max(len(encoding), 1), []).append(position)
-    for length, positions in sorted(by_length.items()):
-        size = max(TOKENS_PER_BATCH // length, 1)
-        for start in range(0, len(positions), size):
-            yield positions[start : start + size]
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class OnnxEmbedder(ABC):
