@@ -66,6 +66,11 @@ def test_hard_wraps_change_nothing(width):
     assert texts(textwrap.fill(prose, width)) == texts(prose)
 
 
+def test_a_very_long_paragraph_keeps_its_sentences():
+    sentences = [f"Dr. Lee counted {n} boats." for n in range(2_000)]
+    assert texts(" ".join(sentences)) == sentences
+
+
 def test_a_span_quotes_the_markup_too():
     source = "**Norvik** is [big](http://x.test). _It grew._ `a` ends with `b`"
     quotes = [source[s.start : s.end] for s in split_sentences(source)]

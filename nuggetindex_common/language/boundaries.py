@@ -46,12 +46,13 @@ _FIELD = re.compile(r"[*_]{0,2}\w[\w ()/&'’.-]{0,40}[*_]{0,2}(?::[*_]{0,2}\s+\
 _UNFINISHED = re.compile(rf"(?:[,(&/–—-]|\b(?:{_JOINING_WORDS}))$")
 _FINISHED = re.compile(r"[.!?。！？][\"'”’)*_\]]*$")
 _WRAP_WIDTH = 72
+_WINDOW = 10_000
 
 
 def sentence_spans(text: str) -> Iterator[tuple[int, int]]:
     """The sentences of one paragraph, without the space around them. A line feed always ends one."""
     readable = _MISLEADING.sub("x", text) if not text.isascii() or '"' in text else text
-    ends = {found["end_index"] for found in sentencex.get_sentence_boundaries("en", readable)}
+    ends = set(_proposed_ends(readable))
     ends.update(found.end() for found in _MISSED_END.finditer(text))
     start = last = 0
     for end in sorted(ends):
@@ -62,6 +63,18 @@ def sentence_spans(text: str) -> Iterator[tuple[int, int]]:
             yield from cut_to_length(text, start, end)
             start = end
     yield from cut_to_length(text, start, len(text))
+
+
+def _proposed_ends(text: str) -> Iterator[int]:
+    """sentencex is quadratic in the quotes of one text, so a long one goes to it a window at a time."""
+    at = 0
+    while at < len(text):
+        ends = [at + found["end_index"] for found in sentencex.get_sentence_boundaries("en", text[at : at + _WINDOW])]
+        if at + _WINDOW >= len(text):
+            yield from ends
+            return
+        yield from ends[:-2]  # the last two were judged without what follows them
+        at = max([at + _WINDOW // 2, *ends[-3:-2]])
 
 
 def _is_end(text: str, start: int, stop: int) -> bool:
