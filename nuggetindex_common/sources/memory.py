@@ -1,0 +1,78 @@
+"""What an index has seen of each file, kept in its ledger as one note for each folder."""
+
+import json
+import posixpath
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any, Protocol
+
+
+class Notes(Protocol):
+    def get_note(self, name: str) -> str | None: ...
+
+    def put_note(self, name: str, value: str) -> None: ...
+
+
+@dataclass
+class Source:
+    """A file's text, or the records in it that share an id."""
+
+    latest: int  # when it last changed or was retracted
+    revisions: list[list[Any]] = field(default_factory=list)  # [stated date, date used, text digest, label digest]
+    retracted: bool = False
+
+
+@dataclass
+class Seen:
+    id: str  # stays the same when git renames the file
+    fingerprint: str | None = None
+    sources: dict[str, Source] = field(default_factory=dict)
+    commit: str | None = None  # of its last revision from git history
+    committed: int | None = None  # the date that revision was given
+    moved: bool = False  # its id went with it, so a new file at this path needs another
+
+    @property
+    def live(self) -> list[str]:
+        return [name for name, source in self.sources.items() if not source.retracted]
+
+
+class Memory:
+    def __init__(self, notes: Notes) -> None:
+        self._notes = notes
+        self._folders: dict[str, dict[str, Any]] = {}  # a name to what was seen of it; "name/" for a folder inside
+        self._changed: set[str] = set()
+
+    def get(self, key: str) -> Seen | None:
+        folder, name = posixpath.split(key)
+        if (stored := self._folder(folder).get(name)) is None:
+            return None
+        return Seen(**stored | {"sources": {id: Source(**source) for id, source in stored["sources"].items()}})
+
+    def put(self, key: str, seen: Seen) -> None:
+        folder, name = posixpath.split(key)
+        self._folder(folder)[name] = asdict(seen)
+        self._changed.add(folder)
+        while (above := posixpath.split(folder))[1] and f"{above[1]}/" not in self._folder(above[0]):
+            folder = above[0]
+            self._folder(folder)[f"{above[1]}/"] = None
+            self._changed.add(folder)
+
+    def keys_under(self, key: str) -> Iterator[str]:
+        pending = [key]
+        while pending:
+            folder = pending.pop()
+            for name in list(self._folder(folder)):
+                if name.endswith("/"):
+                    pending.append(posixpath.join(folder, name[:-1]))
+                else:
+                    yield posixpath.join(folder, name)
+
+    def save(self) -> None:
+        for folder in sorted(self._changed):
+            self._notes.put_note(f"files:{folder}", json.dumps(self._folders[folder]))
+        self._changed.clear()
+
+    def _folder(self, key: str) -> dict[str, Any]:
+        if key not in self._folders:
+            self._folders[key] = json.loads(self._notes.get_note(f"files:{key}") or "{}")
+        return self._folders[key]
