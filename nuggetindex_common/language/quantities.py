@@ -15,6 +15,7 @@ from nuggetindex_common.language.units import (
     SCALES,
     SHORT_SCALES,
     UNITS,
+    VERSIONED_NAMES,
     Unit,
 )
 
@@ -57,6 +58,7 @@ _HEDGES = {
 }
 _FRACTIONS = {"½": "0.5", "¼": "0.25", "¾": "0.75"}
 _COUNT = Unit("", Decimal(1))
+_HALF_STEP = Decimal("0.4999")  # so that "$2 million" and "$3 million" do not touch
 _ARITHMETIC = Context(prec=60)
 _ROUNDING = Context(prec=30)
 _LONGEST_QUANTITY = 200
@@ -72,16 +74,20 @@ _WORD = _any_of([*NUMBER_WORDS, *SCALES])
 _FIRST_WORD = (
     rf"(?ai:{_any_of(NUMBER_WORDS)}|(?:half an?|an?)(?= {_any_of(SCALES)}\b)|half an?(?= (?:hour|day|year|mile)))\b"
 )
+_VERSIONED = _any_of(VERSIONED_NAMES)
 _START = re.compile(
-    rf"(?<![\w.])(?:(?P<version>(?ai:v\.?|(?:version|ver\.|release(?= \d+\.)|firmware(?= \d+\.)):? v?))\d"
+    rf"(?<![\w.])(?:(?P<version>(?ai:v\.?|(?:version|ver\.|(?P<product>{_VERSIONED})(?= \d+\.\d)):? v?))\d"
     rf"|[-−]?(?:{_SIGN}{_GAP}?[-−]?)?\.?[0-9]|{_FIRST_WORD}|[½¼¾])"
 )
 _VERSION = re.compile(r"[0-9]{1,9}(?:\.(?:[0-9]{1,9}|x\b)){0,5}(?:-?(?:alpha|beta|rc|a|b)\.?[0-9]{0,4})?(?!\w|\.\d)")
+_LARGE = re.compile(rf" {_any_of(SCALES)}")
 _DOTTED = re.compile(r"[0-9]{1,9}\.[0-9]{1,9}\.[0-9]")
 _NUMBER = re.compile(
     rf"(?P<minus>[-−])?(?:(?P<sign>{_SIGN}){_GAP}?(?P<debt>[-−])?)?"
-    r"(?:(?P<digits>(?:[0-9]{1,3}(?:[,\xa0\u202f\u2009][0-9]{3}){1,8}|[0-9]{1,2}(?:,[0-9]{2}){1,4},[0-9]{3}|[0-9]{1,24})"
-    r"(?:\.[0-9]{1,24})?(?:[eE][-+]?[0-9]{1,2}\b)?|\.[0-9]{1,24})(?![0-9]|[.:][0-9])(?: ?(?P<fraction>[½¼¾]))?|(?P<alone>[½¼¾])"
+    r"(?:(?P<digits>(?:[0-9]{1,3}(?:(?:[,\xa0\u202f\u2009]| (?=0))[0-9]{3}){1,8}"
+    r"|[0-9]{1,2}(?:,[0-9]{2}){1,4},[0-9]{3}|[0-9]{1,24})"
+    r"(?:\.[0-9]{1,24})?(?:[eE][-+]?[0-9]{1,2}\b)?|\.[0-9]{1,24})(?![0-9]|[.:][0-9])"
+    r"(?: ?(?P<fraction>[½¼¾]))?|(?P<alone>[½¼¾])"
     rf"|(?P<words>{_FIRST_WORD}(?ai:(?:[ -]|(?<=hundred) and |(?<=thousand) and |(?<=illion) and ){_WORD}\b){{0,16}}))"
 )
 _HALF = re.compile(r"(?ai)[ -]and[ -]a[ -]half\b")
@@ -112,7 +118,7 @@ def find_quantities(text: str) -> list[Quantity]:
             quantity = _read_version(text, start) or _read_quantity(text, start.start(), position)
         if quantity:
             quantities.append(quantity)
-        position = quantity.stop if quantity else start.end()
+        position = quantity.stop if quantity else start.end("product") if start["product"] else start.end()
     return quantities
 
 
@@ -130,13 +136,14 @@ def _read_version(text: str, start: re.Match[str]) -> Quantity | None:
     version = _VERSION.match(text, begin) if start["version"] or _DOTTED.match(text, begin) else None
     if version is None or (start["version"] == "V" and "." not in version[0]):
         return None
+    if start["product"] and (_read_unit(text, version.end()) or _LARGE.match(text, version.end())):
+        return None
     if not start["version"] and re.fullmatch(r"\d\d?\.\d\d?\.\d{4}|\d{1,3}(?:\.\d{3}){2,}", version[0]):
         return None
     # Each part has its own four digits, so versions keep their order and 3.10 is not 3.1.
     parts = [int(part) for part in re.findall(r"\d+", version[0])]
     rank = sum(part / 10_000**place for place, part in enumerate(parts))
-    named = (start["version"] or "").lower().startswith(("release", "firmware"))
-    return Quantity(begin if named else start.start(), version.end(), version[0], "version", rank, rank)
+    return Quantity(begin if start["product"] else start.start(), version.end(), version[0], "version", rank, rank)
 
 
 def _read_quantity(text: str, begin: int, floor: int) -> Quantity | None:
@@ -171,7 +178,7 @@ def _in_base_units(figure: _Figure, rate: Decimal) -> tuple[Decimal, Decimal | f
     amount = (figure.value * figure.scale - unit.zero) * unit.size * rate
     physical = unit.dimension in ("length", "area", "volume", "mass")
     rounded = figure.scale >= 1000 or unit.system or (physical and figure.step < 1)
-    slack = figure.step * size / 2 if rounded else 0
+    slack = figure.step * size * _HALF_STEP if rounded else 0
     return amount, amount - slack, amount + slack
 
 

@@ -1,6 +1,6 @@
 """Number words, currencies and units of measure, with the size of each in its dimension's base unit."""
 
-from decimal import Decimal
+from decimal import Context, Decimal
 from typing import NamedTuple
 
 
@@ -16,6 +16,10 @@ _SMALL = (
     "eighteen nineteen"
 )
 _TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
+_VERSIONED = (
+    "release firmware kernel build api sdk python java node.js ruby php perl postgresql postgres mysql kubernetes "
+    "android ios macos ubuntu debian linux tls cuda"
+)
 NUMBER_WORDS: dict[str, float] = {
     **{word: value for value, word in enumerate(_SMALL.split())},
     **{word: value * 10 for value, word in enumerate(_TENS.split(), 2)},
@@ -33,6 +37,9 @@ SCALES = {
 SHORT_SCALES = {"k": 10**3, "mn": 10**6, "mln": 10**6, "bn": 10**9, "bln": 10**9, "tn": 10**12}
 # Without a currency these are metres, bytes and tonnes.
 MONEY_SCALES = {"m": 10**6, "mm": 10**6, "b": 10**9, "t": 10**12}
+
+# A decimal after one of these is a version.
+VERSIONED_NAMES = _VERSIONED.split()
 
 _CODES = "USD EUR GBP JPY CNY INR CHF CAD AUD NZD HKD SGD SEK NOK DKK PLN CZK HUF RUB BRL MXN ZAR KRW AED ILS BTC"
 CURRENCY_SIGNS = {code: code for code in _CODES.split()} | {
@@ -179,7 +186,9 @@ def _units() -> dict[str, Unit]:
             volume = Unit("volume", unit.size**3 * 1000, unit.system)
             units |= dict.fromkeys((f"square {name}", f"sq {name}", f"sq. {name}", f"{name}2", f"{name}²"), area)
             units |= dict.fromkeys((f"cubic {name}", f"cu {name}", f"{name}3", f"{name}³"), volume)
-    units |= dict.fromkeys(_spellings(_FAHRENHEIT), Unit("temperature", Decimal(5) / 9, "imperial", Decimal(32)))
+    units |= dict.fromkeys(
+        _spellings(_FAHRENHEIT), Unit("temperature", Context(prec=60).divide(5, 9), "imperial", Decimal(32))
+    )
     return units | {sign.lower(): Unit(code, Decimal(1)) for sign, code in CURRENCY_SIGNS.items() if sign != "RUB"}
 
 

@@ -1,104 +1,14 @@
-"""The text around a date: what anchors a relative date, and whether a number is a year at all."""
+"""Tell a year from an amount, a code or a name by the words around it."""
 
 import re
-from collections.abc import Callable
 
-from nuggetindex_common.language.dates import periods, words
-from nuggetindex_common.language.dates.words import Relation, any_of, grammar
-from nuggetindex_common.model.time import DAY, YEAR, Grain, Period
+from nuggetindex_common.language.dates import words
+from nuggetindex_common.language.dates.patterns import any_of, grammar
+from nuggetindex_common.language.dates.text import Text
+from nuggetindex_common.language.dates.words import Relation
 
-_PLAIN = {"İ": "i", "\xa0": " ", "\u2009": " ", "\u202f": " "} | dict.fromkeys("‐‑‒–—−", "-")
-_REACH = 48
-_WORD_AFTER = grammar(r"~([^\W\d_]{1,24})")
-# Patterns that look backwards match the reversed text.
-_WORD_BEFORE = grammar(r"~(s['’]|[^\W\d_]{1,24}|\.(?:on|pp?|txe|let|tse|lf|[bdr])\b)")
-_GOVERNOR = grammar(
-    rf"(?:~|-|:~)(?:{any_of(re.escape(word[::-1]).replace(chr(92) + ' ', ' ') for word in words.APPROXIMATIONS)} )?"
-    rf"({any_of(word[::-1].replace('.', '[.]') for word in words.GOVERNORS)})(?![\w'’]|-\w)"
-)
+_CHANGE = re.compile(rf"\b{any_of(words.CHANGE_VERBS | words.AMOUNT_NOUNS)}\b")
 _AMOUNT_SIGN = grammar(r"~[%°€£$×+]|-(?!present|onward|now|current|date|to\b|era)[a-z]{1,12}\b(?!~\d)|/[a-z]")
-_FUTURE = re.compile(r"\b(?:will|shall|won't|(?:going|due|scheduled|expected|plans?|set) to|starts|begins|expires)\b")
-_HABIT = re.compile(rf"\b{any_of(words.HABITS)}\b")
-
-
-class Text:
-    """A text being read. `low` is its lower case with plain dashes and spaces, at the same offsets."""
-
-    __slots__ = ("low", "nesting", "previous", "today", "written")
-
-    def __init__(self, written: str, today: int | None, previous: Period | None) -> None:
-        plain = written.replace("\n", " ").replace("\t", " ").replace("\r", " ")
-        if not plain.isascii():
-            for mark, replacement in _PLAIN.items():
-                plain = plain.replace(mark, replacement)
-        self.written = written
-        self.low = plain.lower()
-        self.today = today
-        self.previous = previous
-        self.nesting = 0
-
-    def behind(self, position: int) -> str:
-        return self.low[position - _REACH if position > _REACH else 0 : position][::-1]
-
-    def word_before(self, position: int) -> str:
-        """Empty after punctuation."""
-        match = _WORD_BEFORE.match(self.behind(position))
-        return match[1][::-1].rstrip(".").replace("’", "'") if match else ""
-
-    def word_after(self, position: int) -> str:
-        match = _WORD_AFTER.match(self.low, position)
-        return match[1] if match else ""
-
-    def capital_after(self, position: int) -> bool:
-        return self.written[position : position + 4].lstrip()[:1].isupper()
-
-    def mark_before(self, position: int) -> str:
-        return self.low[max(0, position - 4) : position].rstrip()[-1:]
-
-    def governor(self, position: int) -> tuple[str, int]:
-        """The governing words that end at a position, and where they begin."""
-        if match := _GOVERNOR.match(self.behind(position)):
-            return " ".join(match[1][::-1].split()), position - match.end()
-        return "", position
-
-    def _near(self, pattern: re.Pattern[str], position: int) -> bool:
-        return pattern.search(self.low, max(0, position - 2 * _REACH), position + _REACH) is not None
-
-    def place(self, in_year: Callable[[int], Period | None], position: int, ahead: bool) -> Period | None:
-        """Choose the year of a date written without one. `ahead` says that its governor looks forward."""
-        if self._near(_HABIT, position):
-            return None
-        if (previous := self.previous) and previous.grain <= Grain.YEAR:
-            year = periods.calendar_day(previous.start).year
-            period = in_year(year)
-            # A story moves forward: after November comes the next year's January.
-            if period and period.end <= previous.start - (0 if ahead else YEAR // 3):
-                return in_year(year + 1)
-            if period and previous.grain is Grain.YEAR and period.end <= previous.start:
-                return in_year(year + 1)
-            return period
-        if self.today is None or previous:
-            return None
-        year = periods.calendar_day(self.today).year
-        period = in_year(year)
-        if period and self._near(_FUTURE, position):
-            return in_year(year + 1) if period.end <= self.today else period
-        # A date just ahead is more likely an announcement than eleven months old.
-        return in_year(year - 1) if period and not ahead and period.start > self.today + 31 * DAY else period
-
-    def place_weekday(self, weekday: int, position: int) -> Period | None:
-        if self._near(_HABIT, position):
-            return None
-        if self.previous:
-            moment, forward = self.previous.start, True
-            if self.previous.grain > Grain.DAY:
-                return None
-        elif self.today is not None:
-            moment, forward = self.today, self._near(_FUTURE, position)
-        else:
-            return None
-        ahead = weekday - periods.calendar_day(moment).weekday()
-        return periods.days(moment, ahead % 7 if forward else -(-ahead % 7))
 
 
 def _is_plural(word: str) -> bool:
@@ -131,6 +41,10 @@ def judge_governed(text: Text, governor: str, begin: int, stop: int, year: int) 
     if year >= 2200 or _is_measure(text, stop):
         return False
     after = text.word_after(stop)
+    if year % 100 == 0 and after in words.COUNTED_NOUNS and governor != "in" and not text.capital_after(stop):
+        return False
+    if governor in ("at", "on") and text.capital_after(stop):
+        return False  # a street address
     if governor not in words.LOOSE_GOVERNORS:
         return 1700 < year < 2100 or not (
             counts_something(text, stop, year) or (year < 1000 and _names_noun(text, stop))
@@ -139,11 +53,14 @@ def judge_governed(text: Text, governor: str, begin: int, stop: int, year: int) 
     if governor in words.AMOUNT_GOVERNORS or governor == "around":
         if _is_plural(after) or after in words.COUNTED_NOUNS or year < 1000:
             return False
+        if governor == "up to" and year % 10:
+            return True
         return _is_likely_year(year) or (governor == "around" and before not in ("is", "of", "to", *words.AMOUNT_LEADS))
-    if year % 50 == 0 and year != 1950 and (before in words.CHANGE_VERBS or before in words.AMOUNT_NOUNS):
+    if (year < 1000 or (year % 50 == 0 and year != 1950)) and _CHANGE.search(text.low, max(0, begin - 32), begin):
         return False
     if year < 1000:
-        return governor in ("from", "between", "c", "ca") and year % 10 != 0 and not _names_noun(text, stop)
+        is_round = year % 10 == 0 and text.low[stop - 1] in "05"
+        return governor in ("from", "between", "c", "ca") and not is_round and not _names_noun(text, stop)
     return (not before and 1700 < year < 2100) or not counts_something(text, stop, year)
 
 

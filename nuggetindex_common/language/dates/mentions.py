@@ -8,10 +8,13 @@ from string import ascii_letters, digits
 from typing import NamedTuple
 
 from nuggetindex_common.language.dates import periods, words
-from nuggetindex_common.language.dates.context import Text, counts_something, judge_bare, judge_governed
-from nuggetindex_common.language.dates.points import Form, Point, closing_year, read_point, with_year
-from nuggetindex_common.language.dates.words import Relation, any_of, grammar
-from nuggetindex_common.model.time import DAY, YEAR, Grain, Period
+from nuggetindex_common.language.dates.context import counts_something, judge_bare, judge_governed
+from nuggetindex_common.language.dates.patterns import grammar
+from nuggetindex_common.language.dates.points import read_point
+from nuggetindex_common.language.dates.ranges import first_after, read_opening_day, read_range
+from nuggetindex_common.language.dates.text import Form, Point, Text
+from nuggetindex_common.language.dates.words import Relation
+from nuggetindex_common.model.time import Grain, Period
 
 
 class TimeMention(NamedTuple):
@@ -32,29 +35,22 @@ _FOLD = bytes(
 )
 _TRIGGERS = frozenset(word.encode() for word in words.TRIGGERS)
 _LEADS = frozenset(word.encode() for word in words.LEADS)
+_JOINERS = frozenset((b"in", b"of", b"to", b"and", b"than"))  # inside a date, never at its start
 _DIGITS = re.compile(b"00*")
+_LONG_DIGITS = re.compile(b"0(?:00+|0?(?= 00? 00| 0000))")
 _MOST_LEADS = 8
 _LONGEST_DATE = 100
-_LONGEST_RANGE = 1000 * YEAR
 
-_CONNECTOR = grammar(
-    r"(?:~(?P<dash>--?|/)~|(?:~,)? (?:and (?=to|until|till|through))?(?P<word>up to|up until|through to|to|until|till?"
-    r"|through|thru|and ending(?: in| on)?|and) )(?:(?:about|around|circa|at least) |ca?\.~|(?:d\.|died) )?"
-    rf"|(?<=\d{{4}})(?P<glued>~)(?={any_of(words.MONTH_NAMES)} \d)"
-)
 _OPEN_END = grammar(
     r"(?:~--?~| (?:to|until|till|through|and) )(?:the )?(?:present(?: day)?|now|today|date|current|ongoing)\b"
     r"|(?:~,| and)? (?:onwards?|forward)\b| (?:and|or) (?:later|after|beyond)(?=~(?:[,.;?)]|$))"
     r"|(?P<on> on(?=~(?:[,.;?)]|$)))|(?:-|~-(?=~[)\]|]))(?=~(?:[)\]|,;]|$))"
 )
-_SHORT_YEAR = grammar(r"\d\d?(?![\w%]|[-/.,:]\d)")
-_OPENING_DAY = grammar(
-    r"(?:the )?([0-3]?\d)(?:st|nd|rd|th)?(?:~[-/]~| (?:to|until|till|through|(and)) )(?=(?:the )?\d)"
-)
-_CLOSING_DAY = grammar(r"([0-3]?\d)(?:st|nd|rd|th)?(?![\w%]|[.:]\d)")
 _LIST_GAP = grammar(r"~(?:,|,?~(?:and|or|&)(?: again| then)?)~")
-_SERIAL_BEFORE = re.compile(r"[$€£¥₹#§_@=+\\]|[^\W\d]|[-/.,:]\d|\x20[$€£¥₹#§]|\x20?\)\d{3}\(|\x20\d{2,4}\x20\d")
+# Matches the reversed text: a sign, a letter, "12-", "(020) 7946 " or "44 20 ".
+_SERIAL_BEFORE = re.compile(r"[_@=+\\]| ?[$€£¥₹#§]|[^\W\d]|[-/.,:]\d|(?: \d{3,4})? ?\)\d{3}\(| \d{2,4} \d")
 _SERIAL_AFTER = re.compile(r"[-/]\d|\x20\d{3,4}\x20\d{3,4}\b|\.[a-z]{2,4}\b|_")
+_THE_DAY = grammar(r"the \d\d? ")
 _PREPOSITION = grammar(r"(?:in|on) ")
 _ISO_MONTH = re.compile(r"(\d{4})-(0[1-9]|1[0-2])")
 
@@ -66,9 +62,9 @@ def find_times(text: str, *, today: int | None = None, previous: Period | None =
     """
     folded = text.encode("ascii", "replace").translate(_FOLD)
     found = _TRIGGERS.intersection(folded.split())
-    if not found and 48 not in folded:
+    if not found and b"00" not in folded:
         return []
-    triggers = [run.start() for run in _DIGITS.finditer(folded)]
+    triggers = [run.start() for run in (_DIGITS if found else _LONG_DIGITS).finditer(folded)]
     if found:
         padded = b" " + folded + b" "
         for word in found:
@@ -76,12 +72,14 @@ def find_times(text: str, *, today: int | None = None, previous: Period | None =
             while (position := padded.find(needle, position + 1)) >= 0:
                 triggers.append(position)
         triggers.sort()
+    elif not triggers:
+        return []
 
     reading = Text(text, today, previous)
     mentions: list[TimeMention] = []
     done = tried = 0
     for trigger in triggers:
-        if trigger < done:
+        if trigger < done or trigger < tried:
             continue
         for begin in _openings(folded, trigger, max(done, tried)):
             stop, mention = _read_mention(reading, begin, trigger, mentions[-1] if mentions else None)
@@ -89,7 +87,7 @@ def find_times(text: str, *, today: int | None = None, previous: Period | None =
                 if mention.begin < done:
                     mention = mention._replace(begin=begin)
                 mentions.append(mention)
-                if mention.last and (mention.last.grain <= Grain.YEAR or reading.previous is None):
+                if mention.last and (reading.previous is None or _moves_story(mention, reading.previous)):
                     reading.previous = mention.last
             if stop:
                 done = stop
@@ -116,23 +114,30 @@ def parse_period(text: str, *, today: int | None = None) -> Period | None:
     return reading.place(point.in_year, begin, False) if point.in_year else point.period
 
 
+def _moves_story(mention: TimeMention, previous: Period) -> bool:
+    """Whether later dates count from this one. A decade is too vague, and a label that looks back is an aside."""
+    if mention.last is None or mention.last.grain > Grain.YEAR:
+        return False
+    return mention.relation is not Relation.LABEL or mention.last.start > previous.start
+
+
 def _openings(folded: bytes, trigger: int, floor: int) -> list[int]:
     """Where a date that holds the trigger could begin, leftmost first."""
     openings = [trigger]
-    floor = max(floor, trigger - _LONGEST_DATE)
-    for _ in range(_MOST_LEADS):
-        stretch = folded[floor : openings[-1]].rstrip()
-        word = stretch[stretch.rfind(b" ") + 1 :]
+    floor, position = max(floor, trigger - _LONGEST_DATE), trigger
+    for word in reversed(folded[floor:trigger].rsplit(None, _MOST_LEADS)):
         if word not in _LEADS:
             break
-        openings.append(floor + len(stretch) - len(word))
+        position = folded.rfind(word, floor, position)
+        if word not in _JOINERS and (position == 0 or folded[position - 1] in b" 0"):
+            openings.append(position)
     openings.reverse()
     return openings
 
 
 def _read_mention(text: Text, begin: int, trigger: int, prior: TimeMention | None) -> tuple[int, TimeMention | None]:
     """How far the words from `begin` were understood (0 if not at all), and the mention they make."""
-    point = read_point(text, begin) or _read_opening_day(text, begin)
+    point = read_point(text, begin) or read_opening_day(text, begin)
     if point is None or point.stop <= trigger:
         return 0, None
     if point.form is Form.DURATION:
@@ -145,9 +150,9 @@ def _read_mention(text: Text, begin: int, trigger: int, prior: TimeMention | Non
         last = point.period if governor == "for" else periods.days(text.today or 0, 0)
         return point.stop, last and TimeMention(opening, point.stop, relation, point.period, last, relative=True)
     if text.low[begin].isdigit() and _is_serial(text, begin, governor):
-        return point.stop, None
+        return 0, None
     listed = bool(prior and not governor and _LIST_GAP.fullmatch(text.low, prior.stop, begin))
-    closing = _read_range(text, point, begin, governor)
+    closing = read_range(text, point, begin, governor)
     stop = (closing or point).stop
     relation = words.GOVERNORS.get(governor, Relation.AT)
 
@@ -170,7 +175,9 @@ def _read_mention(text: Text, begin: int, trigger: int, prior: TimeMention | Non
         return stop, None
     relative = relative or (point.form is Form.NAME and point.in_year is None)
     if closing:
-        last = closing.period or _first_after(closing, first) or first
+        last = closing.period or first_after(closing, first) or first
+        if last.end <= first.start:
+            first, last = last, first
         if relation is not Relation.LABEL:
             return stop, TimeMention(opening, stop, Relation.RANGE, first, last, 0, relative)
         first = Period(first.start, last.end, first.grain)
@@ -221,75 +228,4 @@ def _is_attribute(text: Text, point: Point, begin: int) -> bool:
     after = text.word_after(point.stop)
     if not after or after in words.FUNCTION_WORDS:
         return False
-    return text.low.startswith("the ", begin) or text.word_before(begin) in words.DETERMINERS - {"that"}
-
-
-def _read_opening_day(text: Text, begin: int) -> Point | None:
-    """The "3" of "3–5 May 2020"."""
-    match = _OPENING_DAY.match(text.low, begin)
-    closing = match and read_point(text, match.end())
-    if not match or not closing or closing.form not in (Form.DATE, Form.YEARLESS):
-        return None
-    sample = closing.in_year(2000) if closing.in_year else closing.period
-    if sample is None or sample.grain is not Grain.DAY:
-        return None
-    last, day = periods.calendar_day(sample.start), int(match[1])
-    if day >= last.day:
-        return None
-    stop = match.end(1) + 2 * text.low[match.end(1)].isalpha()
-    if closing.period:
-        return Point(stop, Form.DATE, periods.one_day(last.year, last.month, day))
-    return Point(stop, Form.YEARLESS, None, lambda year: periods.one_day(year, last.month, day))
-
-
-def _read_range(text: Text, point: Point, begin: int, governor: str) -> Point | None:
-    """The date that closes a range opened by `point`. It lends its year to `point` if that has none."""
-    link = _CONNECTOR.match(text.low, point.stop)
-    if link is None:
-        return None
-    closing = _read_closing(text, point, link.end(), bool(link["dash"]), governor)
-    if closing is None or closing.form in (Form.DURATION, Form.RECENT) or not (closing.period or closing.in_year):
-        return None
-    first = point.period
-    if first is None and point.in_year and closing.period:
-        year = periods.calendar_day(closing.period.start).year
-        first = point.in_year(year)
-        if first and first.start >= closing.period.end:
-            first = point.in_year(year - 1)
-    if link["word"] == "and" and governor != "between":
-        if first and point.period is None and closing.form is Form.DATE:
-            point.period, point.form = first, Form.DATE
-        return None
-    if link["word"] and words.GOVERNORS.get(governor) in (Relation.BEFORE, Relation.BY, Relation.UNTIL):
-        return None
-    if closing.form is Form.NUMBER and point.form is not Form.NUMBER:
-        if point.in_year or (counts_something(text, closing.stop, closing.number) and closing.number % 10 == 0):
-            return None
-    if first and closing.period and not 0 < closing.period.end - first.start < _LONGEST_RANGE:
-        return None
-    if first and point.period is None:
-        point.period, point.form = first, Form.DATE
-    elif point.form is Form.NAME and not governor and text.written[begin].islower():
-        return None
-    return closing
-
-
-def _read_closing(text: Text, point: Point, begin: int, dashed: bool, governor: str) -> Point | None:
-    if closing := read_point(text, begin):
-        return closing
-    if point.form is Form.NUMBER and (short := _SHORT_YEAR.match(text.low, begin)):
-        year = closing_year(point.number, short[0])
-        if (dashed or (governor and len(short[0]) == 2)) and 0 < year - point.number < 90:
-            return Point(short.end(), Form.NUMBER, periods.whole_year(year), number=year)
-    sample = point.in_year(2000) if point.in_year else None
-    if sample and sample.end - sample.start == DAY and (day := _CLOSING_DAY.match(text.low, begin)):
-        first, last = periods.calendar_day(sample.start), int(day[1])
-        if last > first.day and not counts_something(text, day.end(), last):
-            return with_year(text, day.end(), lambda year: periods.one_day(year, first.month, last), Form.YEARLESS)
-    return None
-
-
-def _first_after(closing: Point, first: Period) -> Period | None:
-    year = periods.calendar_day(first.start).year
-    candidates = (closing.in_year(year + step) for step in (0, 1) if closing.in_year)
-    return next((period for period in candidates if period and period.end > first.start), None)
+    return text.word_before(begin) in words.ARTICLES or _THE_DAY.match(text.low, begin) is not None

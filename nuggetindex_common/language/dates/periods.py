@@ -40,6 +40,20 @@ def whole_year(year: int) -> Period | None:
     return months(year, 1, 12, Grain.YEAR)
 
 
+def full_year(written: str) -> int:
+    """A two-digit year is read as 1940 to 2039."""
+    year = int(written)
+    return year if len(written) > 2 else year + (2000 if year < 40 else 1900)
+
+
+def closing_year(opening: int, written: str) -> int:
+    """The year that "99" means in "1994-99"."""
+    if len(written) > 2:
+        return int(written)
+    modulus: int = 10 ** len(written)
+    return opening + (int(written) - opening) % modulus
+
+
 def playing_season(opening_year: int) -> Period | None:
     return months(opening_year, _SEASON_OPENS, 12, Grain.YEAR)
 

@@ -2,63 +2,50 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from enum import Enum, auto
 from functools import partial
 
 from nuggetindex_common.language.dates import periods, words
-from nuggetindex_common.language.dates.context import Text, counts_something
-from nuggetindex_common.language.dates.words import any_of, grammar
+from nuggetindex_common.language.dates.context import counts_something
+from nuggetindex_common.language.dates.patterns import (
+    COUNT,
+    DAY_NUMBER,
+    END,
+    ERA,
+    GLUED_DATE,
+    HEDGE,
+    MONTH,
+    PART,
+    SEASON,
+    STEP,
+    UNIT,
+    any_of,
+    grammar,
+)
+from nuggetindex_common.language.dates.relative import counted_from, offset_from, step_from
+from nuggetindex_common.language.dates.text import Form, Point, Text
 from nuggetindex_common.model.time import DAY, Grain, Period
-
-
-class Form(Enum):
-    DATE = auto()  # can only be a date
-    NUMBER = auto()  # a year or an amount: the words around it decide
-    YEARLESS = auto()  # "5 June"
-    NAME = auto()  # "June", "spring", "Monday": a date only after a governing word
-    RELATIVE = auto()
-    RECENT = auto()  # "the past three years"
-    DURATION = auto()
-
-
-@dataclass(slots=True)
-class Point:
-    stop: int
-    form: Form
-    period: Period | None = None
-    in_year: Callable[[int], Period | None] | None = None  # places a date that was written with no year
-    number: int = 0  # the year of a NUMBER, the seconds of a DURATION
-
 
 Reader = Callable[[re.Match[str], Text], Point | None]
 _RULES: dict[str, list[tuple[re.Pattern[str], Reader]]] = {}
 
-_END = r"(?![^\W_])"
-_MONTH = rf"(?P<month>{any_of(words.MONTHS)})(?![^\W\d_])(?:(?<![a-z]{{5}})(?<!june|july|.may)\.)?"
-_DAY = r"(?P<day>[0-3]?\d)(?:st|nd|rd|th)?(?!\d)"
-_WEEKDAY = any_of(words.WEEKDAYS)
-_SEASON = any_of(words.SEASONS)
-_UNIT = rf"(?P<unit>{any_of(words.UNITS)})"
-_COUNT = (
-    rf"(?P<count>\d{{1,4}}(?:\.\d)?|{any_of(words.COUNTS)})"
-    r"(?:(?:-| )(?P<ones>one|two|three|four|five|six|seven|eight|nine))?(?P<half>(?:-| )and(?:-| )a(?:-| )half)?"
-)
-_HEDGE = rf"(?:(?:{any_of(words.HEDGES)}|more than|less than) ){{0,2}}"
-_PART = any_of(words.PARTS)
-_ERA = r"(?:ad|ce|a\.d\.?|c\.e\.?)"
 _DIGIT = ("0",)
+_YEAR = ("0000",)
 
-_FIRST_WORD = re.compile(r"[a-z]{1,12}")
-_YEAR_TAIL = grammar(rf"(?:~,~| of |-|~)(?:ad )?(\d{{3,4}})(?![.,:]\d|\d|s\b)(?: {_ERA}{_END})?|~['’](\d\d){_END}")
-_RELATIVE_YEAR_TAIL = grammar(rf"(?:~,)?(?: of| in)? (?=(?:the )?{any_of(words.STEPS)} (?:same )?year\b)")
-_BEFORE_CHRIST = grammar(r"(?:~(?:-|to|and|or)~\d{1,4}(?:s|th century)?)?~(?:bce?\b|b\.c\b|bp\b|ah\b)")
+_FIRST_WORD = re.compile(r"([a-z]{1,12})|\d{4}")
+_YEAR_TAIL = grammar(
+    rf"(?:~,~| of |-|~)(?:ad )?(\d{{4}}(?={GLUED_DATE})|\d{{4}}(?![.,:]?\d|s\b)|\d{{3}}(?!-\d{{4}}|[.,:]?\d|s\b))"
+    rf"(?: {ERA}{END})?|~['’](\d\d){END}"
+)
+_RELATIVE_YEAR_TAIL = grammar(rf"(?:~,)?(?: of| in)? (?=(?:the )?{STEP} (?:same )?year\b)")
+_SHORT_DECADE = grammar(rf"['’]?([2-9])0['’]?s\b|{any_of(words.DECADES)}\b")
+_THE_UNIT = grammar(r"the (year|month)\b(?! of)")
+_BEFORE_CHRIST = grammar(r"(?:~(?:-|to|and|or)~\d{1,4}(?:s|th century)?)?~(?:bce?\b|b\.c\b)")
 
 
 def read_point(text: Text, begin: int) -> Point | None:
     low = text.low
     word = _FIRST_WORD.match(low, begin)
-    for pattern, reader in _RULES.get(word[0] if word else "0", ()):
+    for pattern, reader in _RULES.get(word[1] or "0000" if word else "0", ()):
         if (match := pattern.match(low, begin)) and (point := reader(match, text)):
             if _BEFORE_CHRIST.match(low, point.stop):
                 return Point(point.stop, Form.DATE)
@@ -67,11 +54,11 @@ def read_point(text: Text, begin: int) -> Point | None:
 
 
 def _rule(openers: Iterable[str], pattern: str) -> Callable[[Reader], Reader]:
-    """Register a form under the words it can open with ("0" for a digit). Earlier forms are tried first."""
+    """Register a form under the words it can open with (0 is any digit). Earlier forms are tried first."""
 
     def register(reader: Reader) -> Reader:
         compiled = grammar(pattern)
-        for opener in {re.sub(r"^\d.*", "0", re.split("[ -]", opener)[0]) for opener in openers}:
+        for opener in {re.split("[ -]", opener)[0] for opener in openers}:
             _RULES.setdefault(opener, []).append((compiled, reader))
         return reader
 
@@ -92,23 +79,10 @@ def _ordinal(written: str) -> int:
     return int(written[:-2]) if written[0].isdigit() else words.ORDINALS["-".join(written.split())]
 
 
-def _full_year(written: str) -> int:
-    year = int(written)
-    return year if len(written) > 2 else year + (2000 if year < 40 else 1900)
-
-
-def closing_year(opening: int, written: str) -> int:
-    """The year that "99" means in "1994-99"."""
-    if len(written) > 2:
-        return int(written)
-    modulus: int = 10 ** len(written)
-    return opening + (int(written) - opening) % modulus
-
-
 def with_year(text: Text, stop: int, in_year: Callable[[int], Period | None], form: Form) -> Point:
     """Complete a day, month or season with the year that follows it, if one does."""
     if tail := _YEAR_TAIL.match(text.low, stop):
-        year = _full_year(tail[1] or tail[2])
+        year = periods.full_year(tail[1] or tail[2])
         if 1800 < year < 2100 or not (counts_something(text, tail.end(), year) or (form is Form.NAME and year > 2999)):
             return Point(tail.end(), Form.DATE, in_year(year))
     elif (tail := _RELATIVE_YEAR_TAIL.match(text.low, stop)) and (named := read_point(text, tail.end())):
@@ -117,10 +91,17 @@ def with_year(text: Text, stop: int, in_year: Callable[[int], Period | None], fo
     return Point(stop, form, None, in_year)
 
 
+@_rule(_YEAR, r"[1-9]\d{3}(?=~(?:[,.;)?](?!\d)|$)| (?:to|and|in|the|when|he|she|it|as|was)\b)")
+def _plain_year(match: re.Match[str], text: Text) -> Point | None:
+    """The commonest date, tried first to spare the other patterns."""
+    return _number(match, text)
+
+
 @_rule(
-    _DIGIT,
-    r"(\d{4})([-/.])(\d\d?)\2(\d\d?)(?:[t\x20](\d\d):(\d\d)(?::(\d\d)(?:\.\d{1,9})?)?(?:z| utc|([+-])(\d\d):?(\d\d)?)?)?"
-    rf"{_END}(?![-.]\d(?!\d{{3}}-))",
+    _YEAR,
+    r"(\d{4})([-/.])(\d\d?)\2(\d\d?)"
+    r"(?:[t\x20](\d\d):(\d\d)(?::(\d\d)(?:\.\d{1,9})?)?(?:z| utc|([+-])(\d\d):?(\d\d)?)?)?"
+    rf"{END}(?![-.]\d(?!\d{{3}}-))",
 )
 def _iso(match: re.Match[str], text: Text) -> Point | None:
     day = periods.one_day(int(match[1]), int(match[3]), int(match[4]))
@@ -132,41 +113,47 @@ def _iso(match: re.Match[str], text: Text) -> Point | None:
     return _date(match, Period(moment, moment + 1, Grain.SECOND))
 
 
-@_rule(_DIGIT, rf"(\d\d?)([-/.])(\d\d?)\2([12]\d{{3}}|(?<=/)\d\d){_END}(?![./]\d)")
+@_rule(_DIGIT, rf"(\d\d?)([-/.])(\d\d?)\2([12]\d{{3}}|(?<=/)\d\d){END}(?![./]\d)")
 def _numeric(match: re.Match[str], text: Text) -> Point | None:
-    first, second, year = int(match[1]), int(match[3]), _full_year(match[4])
+    first, second, year = int(match[1]), int(match[3]), periods.full_year(match[4])
     if len(match[4]) == 2 and len(match[0]) < 7:
         return None
     day = periods.one_day(year, min(first, second), max(first, second))
     return _date(match, periods.whole_year(year) if day and first != second and max(first, second) <= 12 else day)
 
 
-@_rule(_DIGIT, rf"(0[1-9]|1[0-2])/((?:19|20)\d\d){_END}(?!/)")
+@_rule(_DIGIT, rf"(0[1-9]|1[0-2])/((?:19|20)\d\d){END}(?!/)")
 def _numeric_month(match: re.Match[str], text: Text) -> Point | None:
     return _date(match, periods.months(int(match[2]), int(match[1]), 1, Grain.MONTH))
 
 
 @_rule(
-    _DIGIT, r"(\d{4})(?:~([-/])~(\d{4}|\d\d)(?![-/.,]?\d))?( (?:[a-z]{2,12} )??(?:season|academic year|school year)\b)?"
+    [*_YEAR, "the"],
+    r"(?:the (?=[-/\d\x20]{4,15}(?:\w{2,12} )?(?:season|year)\b))?(\d{4})(?:~([-/])~(\d{4}|\d\d)(?![-/.,]?\d))?"
+    r"( (?:[a-z]{2,12} )??(?:season|academic year|school year)\b)?",
 )
 def _year_or_season(match: re.Match[str], text: Text) -> Point | None:
     year = int(match[1])
     if match[3] and 1000 <= year < 2200:
         short = len(match[3]) == 2
-        if closing_year(year, match[3]) == year + 1 and (short or match[4] or match[2] == "/"):
+        if periods.closing_year(year, match[3]) == year + 1 and (short or match[4] or match[2] == "/"):
+            # "From 1994-95" names two years, unless it opens a range of seasons.
+            if not match[4] and text.word_before(match.start()) == "from" and text.word_after(match.end()) != "to":
+                return None
             return _date(match, periods.playing_season(year))
-        if short and text.written[match.start(2)] in "-/" and 1 <= int(match[3]) <= min(12, year % 100):
+        is_month = short and 1 <= int(match[3]) <= min(12, year % 100)
+        if is_month and text.written[match.start(2)] in "-/":
             return Point(match.end(3), Form.NUMBER, periods.months(year, int(match[3]), 1, Grain.MONTH), number=year)
-    elif match[4] and 1800 <= year < 2200 and match[4].strip() == "season":
+    elif match[4] and 1800 <= year < 2200 and match[4].endswith("season"):
         return _date(match, periods.whole_year(year))
     return None
 
 
 @_rule(
     [*_DIGIT, "the", *words.ORDINALS],
-    rf"(?:the )?(?:{_DAY}|({any_of(words.ORDINALS)})(?= of))(?: day)?(?: of |-|\. |~){_MONTH}",
+    rf"(?:the )?(?:{DAY_NUMBER}|({any_of(words.ORDINALS)})(?= of))(?: day)?(?: of |-|\. |~){MONTH}",
 )
-@_rule(words.MONTHS, rf"{_MONTH}~(?:the )?{_DAY}(?![.:]\d|,\d{{3}}\b|[^\W\d]|%)")
+@_rule(words.MONTHS, rf"{MONTH}~(?:the )?{DAY_NUMBER}(?![.:]\d|,\d{{3}}\b|[^\W\d]|%)")
 def _day_and_month(match: re.Match[str], text: Text) -> Point | None:
     month, day = words.MONTHS[match["month"]], int(match["day"] or words.ORDINALS[match[2]])
     point = with_year(text, match.end(), partial(periods.one_day, month=month, day=day), Form.YEARLESS)
@@ -175,18 +162,21 @@ def _day_and_month(match: re.Match[str], text: Text) -> Point | None:
     return point
 
 
-@_rule(_DIGIT, rf"([12]\d{{3}})(?:-| ){_MONTH}(?:-| ){_DAY}{_END}(?!~,?~\d)")
+@_rule(_YEAR, rf"([12]\d{{3}})(?:-| ){MONTH}(?:-| ){DAY_NUMBER}{END}(?!~,?~\d)")
 def _year_month_day(match: re.Match[str], text: Text) -> Point | None:
     return _date(match, periods.one_day(int(match[1]), words.MONTHS[match["month"]], int(match["day"])))
 
 
-@_rule(words.MONTHS, _MONTH)
+@_rule(words.MONTHS, MONTH)
 def _month(match: re.Match[str], text: Text) -> Point | None:
     in_year = partial(periods.months, month=words.MONTHS[match["month"]], count=1, grain=Grain.MONTH)
     return with_year(text, match.end(), in_year, Form.NAME)
 
 
-@_rule([*_DIGIT, "the"], rf"(?:the )?(?:([12]\d\d0|(?<=the\x20)\d\d0)['’]?s|(?:['’]|(?<=the\x20))([2-9]0)['’]?s){_END}")
+@_rule(
+    [*_DIGIT, *_YEAR, "the"],
+    rf"(?:the )?(?:([12]\d\d0|(?<=the\x20)\d\d0)|(?:['’]|(?<=the\x20)|(?<=['’]))([2-9]0))['’]?s{END}",
+)
 def _decade(match: re.Match[str], text: Text) -> Point | None:
     year = int(match[1]) if match[1] else 1900 + int(match[2])
     if year % 100 == 0 and year < 2000:
@@ -201,7 +191,8 @@ def _spelled_decade(match: re.Match[str], text: Text) -> Point | None:
 
 @_rule(
     [*_DIGIT, "the", *words.ORDINALS],
-    rf"(?:the )?([12]?\d(?:st|nd|rd|th)|twenty first|{any_of(words.ORDINALS)})(?:-| )century\b(?! fox| of)(?: {_ERA}{_END})?",
+    rf"(?:the )?([12]?\d(?:st|nd|rd|th)|twenty first|{any_of(words.ORDINALS)})(?:-| )century\b"
+    rf"(?! fox| of)(?: {ERA}{END})?",
 )
 def _century(match: re.Match[str], text: Text) -> Point | None:
     return _date(match, periods.months((_ordinal(match[1]) - 1) * 100, 1, 1200, Grain.CENTURY))
@@ -210,8 +201,8 @@ def _century(match: re.Match[str], text: Text) -> Point | None:
 @_rule(["q", "h"], r"(?P<kind>[qh])(?P<nth>[1-4])(?:(?: of)? (?:fy|fiscal)(?=~\d))?(?![a-z]|\d(?!\d{3}))")
 @_rule(
     [*_DIGIT, "the", "first", "second", "third", "fourth", "last", "final"],
-    r"(?:the )?(?P<nth>first|second|third|fourth|1st|2nd|3rd|4th|(?:last|final)(?= quarter of))(?:-| )(?P<kind>q)uarter\b"
-    r"(?: of (?:fy|fiscal)(?=~\d))?",
+    r"(?:the )?(?P<nth>first|second|third|fourth|1st|2nd|3rd|4th|(?:last|final)(?= quarter of))"
+    r"(?:-| )(?P<kind>q)uarter\b(?: of (?:fy|fiscal)(?=~\d))?",
 )
 def _quarter(match: re.Match[str], text: Text) -> Point | None:
     written, size = match["nth"], 3 if match["kind"] == "q" else 6
@@ -222,21 +213,22 @@ def _quarter(match: re.Match[str], text: Text) -> Point | None:
     return point if nth * size <= 12 and (point.in_year is None or match[0][0] == "q") else None
 
 
-@_rule(_DIGIT, rf"((?:19|20)\d\d)(?:-|~)q([1-4]){_END}")
+@_rule(_YEAR, rf"((?:19|20)\d\d)(?:-|~)q([1-4]){END}")
 def _year_and_quarter(match: re.Match[str], text: Text) -> Point | None:
     return _date(match, periods.months(int(match[1]), int(match[2]) * 3 - 2, 3, Grain.QUARTER))
 
 
 @_rule(
     ["fy", "fiscal", "financial", "the"],
-    rf"(?:the )?(?:fy~['’]?|fiscal (?=\d{{4}})|(?:fiscal|financial) year )([12]\d{{3}}|\d\d)([-/](?:\d\d){{1,2}})?{_END}",
+    rf"(?:the )?(?:fy~['’]?|fiscal (?=\d{{4}})|(?:fiscal|financial) year )"
+    rf"([12]\d{{3}}|\d\d)([-/](?:\d\d){{1,2}})?{END}",
 )
 def _fiscal_year(match: re.Match[str], text: Text) -> Point | None:
-    year = _full_year(match[1])
+    year = periods.full_year(match[1])
     return _date(match, periods.playing_season(year) if match[2] else periods.whole_year(year))
 
 
-@_rule([*words.SEASONS, "the"], rf"(?:the )?({_SEASON})\b(?:(?: of)? (\d{{4}})~[-/]~(?:\d\d){{1,2}}\b)?")
+@_rule([*words.SEASONS, "the"], rf"(?:the )?({SEASON})\b(?:(?: of)? (\d{{4}})~[-/]~(?:\d\d){{1,2}}\b)?")
 def _season_of_year(match: re.Match[str], text: Text) -> Point | None:
     month = words.SEASONS[match[1]]
     if match[2] and month == 12:
@@ -248,8 +240,8 @@ def _season_of_year(match: re.Match[str], text: Text) -> Point | None:
     return None if text.word_after(point.stop) not in words.FUNCTION_WORDS - {"of"} | {""} else point
 
 
-@_rule(["ad", "a", "the"], rf"(?:(ad|a\.d\.)~|the year )(\d{{1,4}}){_END}(?![.,]\d)")
-@_rule(_DIGIT, rf"(?=\d{{1,4}}~({_ERA}))(\d{{1,4}})~{_ERA}{_END}")
+@_rule(["ad", "a", "the"], rf"(?:(ad|a\.d\.)~|the year )(\d{{1,4}}){END}(?![.,]\d)")
+@_rule([*_DIGIT, *_YEAR], rf"(?=\d{{1,4}}~({ERA}))(\d{{1,4}})~{ERA}{END}")
 def _marked_year(match: re.Match[str], text: Text) -> Point | None:
     marked = text.written[match.start(1)].isupper() if match[1] else len(match[2]) > 2
     return _date(match, periods.whole_year(int(match[2]))) if marked else None
@@ -258,7 +250,7 @@ def _marked_year(match: re.Match[str], text: Text) -> Point | None:
 @_rule([*words.WEEKDAYS, *words.SHORT_WEEKDAYS], r"([a-z]{3,9})\b(\.?~,?~)")
 def _weekday(match: re.Match[str], text: Text) -> Point | None:
     opener = _FIRST_WORD.match(text.low, match.end())
-    dated = opener is None or opener[0] in words.MONTHS or opener[0] == "the"
+    dated = opener is None or opener[1] in (None, "the") or opener[1] in words.MONTHS
     point = read_point(text, match.end()) if dated else None
     if point and (point.form is Form.YEARLESS or (point.period and point.period.grain <= Grain.DAY)):
         return point if match[1] in words.WEEKDAYS or "," in match[2] else None
@@ -269,24 +261,25 @@ def _weekday(match: re.Match[str], text: Text) -> Point | None:
 
 @_rule(words.NEARBY_DAYS, rf"({any_of(words.NEARBY_DAYS)})\b(?!['’]s)")
 def _nearby_day(match: re.Match[str], text: Text) -> Point | None:
-    if match[1] == "today":
-        before, after = text.word_before(match.start()), text.word_after(match.end())
-        if before not in ("earlier", "later", "effective", "starting") and not {before, after} & words.REPORTING_VERBS:
-            return None
+    before, after = text.word_before(match.start()), text.word_after(match.end())
+    if before and text.written[match.start()].isupper():
+        return None  # part of a name: "USA Today"
+    if match[1] == "today" and before not in words.DAY_MARKERS and after not in words.REPORTING_VERBS:
+        return None  # nowadays
     period = None if text.today is None else periods.days(text.today, words.NEARBY_DAYS[match[1]])
     return _date(match, period, Form.RELATIVE)
 
 
-@_rule(["the"], rf"the (?:last|past) (?:{_COUNT} |(?<=past\x20)){_UNIT}\b(?! of)")
+@_rule(["the"], rf"the (?:last|past) (?:{COUNT} |(?<=past\x20)){UNIT}\b(?! of)")
 def _recent(match: re.Match[str], text: Text) -> Point | None:
     count = _count(match) if match["count"] else 1
-    period = None if text.today is None else _counted_from(text.today, words.UNITS[match["unit"]], -count)
+    period = None if text.today is None else counted_from(text.today, words.UNITS[match["unit"]], -count)
     return _date(match, period, Form.RECENT)
 
 
 @_rule(
     [*words.STEPS, "the"],
-    rf"(the |that (?=same)|this (?=past|coming))?(?:very )?({any_of(words.STEPS)}) (?:fiscal |financial |calendar )?"
+    rf"(the |that (?=same)|this (?=past|coming))?(?:very )?({STEP}) (?:fiscal |financial |calendar )?"
     rf"({any_of([*words.UNIT_SECONDS, *words.TIMES_OF_DAY, *words.MONTH_NAMES, *words.SEASONS, *words.WEEKDAYS])})"
     r"\b(?!-| of\b| \d)",
 )
@@ -295,53 +288,21 @@ def _stepped(match: re.Match[str], text: Text) -> Point | None:
     step = words.STEPS[word]
     if (name in ("may", "march") and text.written[match.start(3)].islower()) or (article == "the" and word == "last"):
         return None
-    if not article and word != "that" and text.word_before(match.start()) in words.DETERMINERS - {"that"}:
+    if not article and word != "that" and text.word_before(match.start()) in words.ARTICLES:
         return None
     anchor = text.previous
+    if word == "this" and name == "day":
+        return None  # "to this day"
     if word in ("this", "last", "current", "coming") or (word in ("next", "past") and article != "the"):
         anchor = None if text.today is None else periods.days(text.today, 0)
     elif not article and word != "that":
         return None
-    return _date(match, anchor and _step_from(anchor, name, step), Form.RELATIVE)
-
-
-def _step_from(anchor: Period, name: str, step: int) -> Period | None:
-    moment = periods.middle(anchor)
-    day = periods.calendar_day(moment)
-    if name in words.WEEKDAYS:
-        ahead = words.WEEKDAYS[name] - day.weekday()
-        offset = step * ((step * ahead) % 7 or 7) if step else ahead
-        return periods.days(moment, offset) if anchor.grain <= Grain.DAY else None
-    if month := words.MONTHS.get(name) or words.SEASONS.get(name):
-        count, grain = (1, Grain.MONTH) if name in words.MONTHS else (3, Grain.QUARTER)
-        year = day.year + step
-        if anchor.grain < Grain.YEAR:
-            opened = day.year - (day.month < month)
-            running = (day.month - month) % 12 < count
-            year = opened + 1 if step > 0 else opened - running if step else opened if running else day.year
-        return periods.months(year, month, count, grain) if anchor.grain <= Grain.YEAR else None
-    unit = "day" if name in words.TIMES_OF_DAY else name
-    if unit == "season" and anchor.grain is Grain.YEAR and periods.calendar_day(anchor.start).month == 1:
-        unit = "year"
-    if unit == "year" and anchor.grain is Grain.YEAR:
-        moment = anchor.end - 1
-    return periods.shift(moment, unit, step) if anchor.grain <= words.UNIT_GRAINS[unit] else None
-
-
-def _counted_from(moment: int, unit: str, count: float) -> Period | None:
-    if unit in ("decade", "century"):
-        return periods.shift(
-            moment + int(count * words.UNIT_SECONDS[unit]), "year" if unit == "decade" else "decade", 0
-        )
-    if count != int(count) or unit in ("week", "fortnight"):
-        moment += int(count * words.UNIT_SECONDS[unit])
-        return periods.days(moment, 0) if words.UNIT_GRAINS[unit] is Grain.DAY else periods.shift(moment, unit, 0)
-    return periods.shift(moment, unit, int(count))
+    return _date(match, anchor and step_from(anchor, name, step), Form.RELATIVE)
 
 
 @_rule(
     [*_DIGIT, *words.COUNTS, *words.HEDGES, "more", "less", "the"],
-    rf"(?:{_HEDGE}{_COUNT}|the) {_UNIT} (?P<way>ago|from (?:now|today)|later|earlier|afterwards?|thereafter|previously"
+    rf"(?:{HEDGE}{COUNT}|the) {UNIT} (?P<way>ago|from (?:now|today)|later|earlier|afterwards?|thereafter|previously"
     r"|after that|(?:after|before)(?=~(?:[,.;]|$)))\b(?! than)",
 )
 def _offset(match: re.Match[str], text: Text) -> Point | None:
@@ -349,27 +310,22 @@ def _offset(match: re.Match[str], text: Text) -> Point | None:
     if not match["count"] and unit != match["unit"]:
         return None
     count = (_count(match) if match["count"] else 1) * (-1 if way in ("ago", "earlier", "previously", "before") else 1)
-    anchor, period = text.previous, None
     if way.startswith(("ago", "from")):
-        period = None if text.today is None else _counted_from(text.today, unit, count)
-    elif anchor and anchor.grain <= min(words.UNIT_GRAINS[unit], Grain.YEAR):
-        yearly = unit == "season" and anchor.grain is Grain.YEAR
-        period = _counted_from(periods.middle(anchor), "year" if yearly else unit, count)
-    elif anchor and anchor.grain <= Grain.YEAR:
-        # "Two months later" than a year is no more precise than that year.
-        coarse = {Grain.MONTH: "month", Grain.QUARTER: "quarter", Grain.YEAR: "year"}[anchor.grain]
-        period = periods.shift(periods.middle(anchor) + int(count * words.UNIT_SECONDS[unit]), coarse, 0)
+        period = None if text.today is None else counted_from(text.today, unit, count)
+    else:
+        period = text.previous and offset_from(text.previous, unit, count)
     return _date(match, period, Form.RELATIVE)
 
 
 @_rule(
     ["for"],
-    rf"for (?:a (?:period|term|total) of )?{_HEDGE}(?:the (?:next|following|first) |another |a further )?{_COUNT} "
-    rf"(?:(?:more|further|consecutive|full|straight|successive) )?{_UNIT}\b(?! (?:ago|later|earlier|old)\b|-)",
+    rf"for (?:a (?:period|term|total) of )?{HEDGE}(?:the (?:next|following|first) |another |a further )?{COUNT} "
+    rf"(?:(?:more|further|consecutive|full|straight|successive) )?{UNIT}\b(?! (?:ago|later|earlier|old)\b|-)",
 )
 @_rule(
     [*_DIGIT, *words.COUNTS],
-    rf"(?:an? (?:new |further )?)?{_COUNT}(?:-| ){_UNIT}(?=(?:-long)?(?:~, \S{{1,12}})? (?:\S{{1,16}} )??{any_of(words.TERM_NOUNS)}\b)(?<!s)",
+    rf"(?:an? (?:new |further )?)?{COUNT}(?:-| ){UNIT}(?<!s)"
+    rf"(?:-long)?(?:~, \S{{1,12}})? (?:\S{{1,16}} )??{any_of(words.TERM_NOUNS)}\b",
 )
 def _duration(match: re.Match[str], text: Text) -> Point | None:
     seconds = int(_count(match) * words.UNIT_SECONDS[words.UNITS[match["unit"]]])
@@ -378,7 +334,8 @@ def _duration(match: re.Match[str], text: Text) -> Point | None:
 
 @_rule(
     [*words.PARTS, "the"],
-    rf"(the )?(?:very )?({_PART})(?:(?:-|~)(?:to|and|-)(?:-|~)({_PART}))?(?:(?: part| months| years| days)? (of|in) |~-~| )(?!(?:the )?(?:very )?{_PART}(?:\W| of) ?{_PART}\b)",
+    rf"(the )?(?:very )?({PART})(?:(?:-|~)(?:to|and|-)(?:-|~)({PART}))?"
+    r"(?:(?: part| months| years| days)? (of|in) |~-~| )",
 )
 def _part(match: re.Match[str], text: Text) -> Point | None:
     opening, closing = (" ".join(word.split()) for word in (match[2], match[3] or match[2]))
@@ -391,8 +348,9 @@ def _part(match: re.Match[str], text: Text) -> Point | None:
     if point is None and match[1] and (decade := _SHORT_DECADE.match(text.low, match.end())):
         tens = words.DECADES.get(decade[0]) or int(decade[1])
         point = Point(decade.end(), Form.DATE, periods.months(1900 + 10 * tens, 1, 120, Grain.DECADE))
-    if point is None and not adverb and (year := _THE_YEAR.match(text.low, match.end())):
-        point = Point(year.end(), Form.NAME, None, periods.whole_year)
+    if point is None and (unit := _THE_UNIT.match(text.low, match.end())):
+        anchor = text.previous or (None if text.today is None else periods.days(text.today, 0))
+        point = Point(unit.end(), Form.RELATIVE, anchor and step_from(anchor, unit[1], 0))
     if point is None or point.form in (Form.DURATION, Form.RECENT):
         return None
     if opening in ("earlier", "later") and point.form is not Form.RELATIVE and not match[4]:
@@ -409,11 +367,7 @@ def _part(match: re.Match[str], text: Text) -> Point | None:
     return point
 
 
-_SHORT_DECADE = grammar(rf"['’]?([2-9])0['’]?s\b|{any_of(words.DECADES)}\b")
-_THE_YEAR = grammar(r"the year\b")
-
-
-@_rule(_DIGIT, rf"[1-9]\d{{2,3}}(?:{_END}|(?={any_of(words.MONTH_NAMES)}))(?![.,:]\d{{1,3}}\b)")
+@_rule([*_DIGIT, *_YEAR], rf"[1-9]\d{{2,3}}(?:{END}|(?<=\d{{4}})(?={GLUED_DATE}))(?![.,:]\d{{1,3}}\b)")
 def _number(match: re.Match[str], text: Text) -> Point | None:
     year = int(match[0])
     return Point(match.end(), Form.NUMBER, periods.whole_year(year), number=year)

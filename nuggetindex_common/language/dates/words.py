@@ -1,7 +1,6 @@
 """The vocabulary of the date grammar. Every entry is in lower case."""
 
 import re
-from collections.abc import Iterable
 from enum import Enum
 
 from nuggetindex_common.language.units import NUMBER_WORDS
@@ -26,15 +25,6 @@ class Relation(Enum):
 def word_set(words: str) -> frozenset[str]:
     """The words of a table. An underscore joins the words of a phrase."""
     return frozenset(word.replace("_", " ") for word in words.split())
-
-
-def any_of(words: Iterable[str]) -> str:
-    return "(?:" + "|".join(sorted(words, key=lambda word: (-len(word), word))) + ")"
-
-
-def grammar(pattern: str) -> re.Pattern[str]:
-    """Compile a pattern in which a space is a gap and ~ an optional one. Gaps are bounded, so matching stays local."""
-    return re.compile(pattern.replace(" ", "[ ]{1,3}").replace("~", "[ ]{0,3}"))
 
 
 def _numbered(words: str, first: int = 1) -> dict[str, int]:
@@ -113,14 +103,17 @@ GOVERNORS = {
 }
 # "not until 1990" is when something began.
 GOVERNORS |= dict.fromkeys(word_set("not_until not_till"), Relation.AT)
-APPROXIMATIONS = word_set("around about approximately roughly circa c. ca. at_least or_around or_about")
+APPROXIMATIONS = word_set("around about approximately roughly circa c. ca. at_least both or_around or_about")
 # Governors that take an amount or a name as readily as a date.
 LOOSE_GOVERNORS = word_set("at on for over within about around approximately by from between up_to through c ca post")
 AMOUNT_GOVERNORS = word_set("at on over within about approximately up_to c post")
 
 DETERMINERS = word_set("the a an his her its their our my your this that whose each every 's")
+# "That" also opens a clause: "said that 2010 was".
+ARTICLES = DETERMINERS - {"that"}
 DATING_WORDS = word_set(
-    "born died b d r fl est built begun began won lost left year years fiscal calendar date copyright due spent"
+    "born died b d r fl est built begun began won lost left year years fiscal calendar date copyright due spent "
+    "broadcast written made sold held"
 )
 PERIOD_SHARES = word_set("most much all part parts half months weeks days quarter quarters year years")
 EVENT_NAMES = word_set(
@@ -144,7 +137,7 @@ AMOUNT_NOUNS = word_set(
 )
 CHANGE_VERBS = word_set(
     "rose rise rises risen grew grow grows grown increased increase increases decreased decrease fell falls dropped "
-    "raised reduced cut lowered changed ranges ranged range ranging varies varied doubled jumped climbed"
+    "went raised reduced cut lowered changed ranges ranged range ranging varies varied doubled jumped climbed"
 )
 MEASURES = word_set(
     "km m cm mm mi ft kg g mg lb lbs oz kb mb gb tb hz khz mhz ghz kw mw gw kwh w v hp bhp rpm cc ml ms mph px sq "
@@ -155,7 +148,7 @@ MEASURES = word_set(
 COUNTED_NOUNS = word_set(
     "people men women children staff personnel police infantry cavalry aircraft dead killed wounded employees "
     "workers students pupils members residents inhabitants soldiers troops users customers units copies seats points "
-    "words pages items votes cases rooms requests"
+    "words pages steps items votes cases rooms requests"
 )
 NOT_PLURALS = word_set(
     "was has does its as onwards afterwards towards whereas besides sometimes always perhaps includes shows says"
@@ -168,17 +161,21 @@ HABITS = word_set("each every annually yearly weekly usually typically normally"
 REPORTING_VERBS = word_set(
     "announced announces said reported released launched named appointed signed published confirmed unveiled filed"
 )
+DAY_MARKERS = REPORTING_VERBS | word_set("earlier later effective starting beginning from")
 TERM_NOUNS = word_set(
     "contract deal term extension agreement lease loan period stint spell tenure mandate sentence ban suspension "
     "appointment fellowship residency apprenticeship partnership licence license subscription stay reign hiatus"
 )
 
-# Every date holds a digit or one of these words.
-TRIGGERS = frozenset({*MONTH_NAMES, *WEEKDAYS, *SEASONS, *DECADES, *NEARBY_DAYS, *UNITS, *TIMES_OF_DAY})
+# Every date holds a run of three digits, a numeric day and month, or one of these words, where 0 is any digit.
+TRIGGERS = frozenset({*MONTHS, *WEEKDAYS, *SEASONS, *DECADES, *NEARBY_DAYS, *UNITS, *TIMES_OF_DAY}) | word_set(
+    "q0 h0 fy fy00 00s ad ce d"
+)
 # The words that can stand in a date before its first digit or trigger.
 LEADS = frozenset(
     word
-    for table in (MONTHS, SHORT_WEEKDAYS, SEASONS, ORDINALS, COUNTS, STEPS, PARTS, HEDGES)
+    for table in (MONTHS, SHORT_WEEKDAYS, ORDINALS, COUNTS, STEPS, PARTS, HEDGES)
     for phrase in table
     for word in re.findall("[a-z]+", phrase)
-) | word_set("the of in to and for more less than another further next fy fiscal financial q h ad d final very")
+) | word_set("the of in to and for more less than another further new fy fiscal financial q h final very")
+LEADS |= word_set("period term total consecutive full straight successive calendar academic part")
