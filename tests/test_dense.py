@@ -16,7 +16,7 @@ import traceback
 import uuid
 import zlib
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -370,6 +370,26 @@ class TestEmbedded:
         fill(index, 0, 5)
         assert_holds(index, 5)
 
+    @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")
+    def test_a_full_disk_is_an_error_and_loses_nothing(self, folder, embedded_store):
+        import resource
+
+        with other_process(folder) as (process, run):
+            run("fill(index, 0, 100)")
+            size = next(folder.glob("*/chroma.sqlite3")).stat().st_size
+            before = resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (size + 50_000, resource.RLIM_INFINITY))
+            run("pytest.raises(StorageError, fill, index, 100, 900).match('free space')")
+            resource.prlimit(process.pid, resource.RLIMIT_FSIZE, before)
+            run("fill(index, index.position(), 900)")
+        assert_holds(embedded_store(), 900)
+
+    def test_a_search_that_chroma_refuses_is_no_damage(self, embedded_store):
+        index = embedded_store()
+        fill(index, 0, 5)
+        with pytest.raises(StorageError):
+            found(index, "text 1", only=VectorFilter(("user:\ud800",), 0, 1))
+        assert_holds(index, 5)
+
     def test_a_copy_with_new_file_times_is_whole(self, folder, saved_folder, embedded_store):
         shutil.copytree(saved_folder, folder, copy_function=shutil.copyfile)
         index = embedded_store()
@@ -405,12 +425,20 @@ class TestEmbedded:
     @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
     def test_close_releases_every_file(self, folder, embedded_store):
         def held():
-            return [link for link in Path("/proc/self/fd").iterdir() if folder in link.resolve().parents]
+            files = []
+            for link in Path("/proc/self/fd").iterdir():
+                with suppress(OSError):
+                    files.append(link.readlink())
+            return [file for file in files if folder in file.parents]
 
         index = embedded_store()
         fill(index, 0, 10)
         assert held()
         index.close()
+        for _ in range(500):  # Chroma's SQLite threads close their connections a moment after it returns
+            if not held():
+                break
+            time.sleep(0.01)
         assert not held()
 
     def test_chroma_is_imported_on_first_use(self, folder):

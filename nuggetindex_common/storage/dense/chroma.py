@@ -18,7 +18,7 @@ from nuggetindex_common.storage.embedders.protocol import Vectors
 if TYPE_CHECKING:
     from chromadb import Collection, GetResult
 
-ROWS_PER_WRITE = 256  # small, since another process waits for a write to end before it can open the folder
+ROWS_PER_WRITE = 256  # small, since embedded Chroma holds the GIL as it writes, and searches wait for that
 VALUES_PER_LOOKUP = 2_000
 ROWS_PER_PAGE = 20_000  # SQLite takes 32,766 variables in a statement, and Chroma spends one on each row it returns
 
@@ -59,7 +59,7 @@ class ChromaIndex:
     def replace(self, keys: Sequence[int], rows: Sequence[VectorRow], embed: Embed) -> None:
         self._store.refresh()
         wanted = {row.id: row for row in rows}
-        held = self._metadata_of({*keys, *(row.key for row in rows)})
+        held = self._metadata_where("key", [_key_label(key) for key in {*keys, *(row.key for row in rows)}])
         new: list[VectorRow] = []
         relabelled: list[VectorRow] = []
         for row in wanted.values():
@@ -105,7 +105,7 @@ class ChromaIndex:
         return self._open_store
 
     def _insert(self, rows: Sequence[VectorRow], known: dict[str, Vectors], embed: Embed) -> None:
-        """Write each batch on a second thread while this one embeds the next."""
+        """Write each batch on a second thread while this one embeds the next, which pays where either is remote."""
         last_use = {row.text: row.id for row in rows}
         with ThreadPoolExecutor(1, "nuggetindex-chroma") as writer:
             writing: Future[None] | None = None
@@ -137,11 +137,6 @@ class ChromaIndex:
                 "built with."
             )
         return sorted(zip(vectors, (matrix @ vector).tolist(), strict=True), key=lambda hit: (-hit[1], hit[0]))
-
-    def _metadata_of(self, keys: set[int]) -> dict[str, Mapping[str, Any]]:
-        if not self._get(limit=1, include=[])["ids"]:
-            return {}
-        return self._metadata_where("key", [_key_label(key) for key in keys])
 
     def _metadata_where(self, field: str, values: Sequence[str]) -> dict[str, Mapping[str, Any]]:
         found: dict[str, Mapping[str, Any]] = {}

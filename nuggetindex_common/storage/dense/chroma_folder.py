@@ -23,8 +23,10 @@ if TYPE_CHECKING:
 COLLECTION = "nuggets"
 LOCK_FILE = "lock"
 LOCK_TIMEOUT_SECONDS = 300
-# Failures that are the machine's or the caller's. Embedding everything again would cure none of them.
-SIGNS_OF_NO_DAMAGE = (
+# Damage means embedding everything again. A folder that opened is taken for damaged only on one of these signs.
+SIGNS_OF_DAMAGE = ("malformed", "not a database", "no such table", "error finding id")
+# A folder that does not open is taken for damaged unless the fault is the machine's.
+SIGNS_OF_MACHINE_FAULT = (
     "disk is full",
     "no space left",
     "disk i/o error",
@@ -36,7 +38,6 @@ SIGNS_OF_NO_DAMAGE = (
     "unable to open database",
     "database is locked",
     "timed out",
-    "expecting embedding with dimension",
 )
 
 
@@ -143,7 +144,7 @@ class ChromaFolder:
             with panics_as_errors():
                 yield
         except BaseException as error:
-            if seen and _is_damage(error):
+            if seen and _mentions(error, SIGNS_OF_DAMAGE):
                 self._broken_generation = seen.generation
             self._disconnect()
             raise
@@ -173,19 +174,16 @@ class ChromaFolder:
         try:
             self._connect(saved, create=False)
         except Exception as error:
-            if not _is_damage(error):
+            if isinstance(error, ImportError | MemoryError | OSError) or _mentions(error, SIGNS_OF_MACHINE_FAULT):
                 raise
             self._broken_generation = saved.generation
             return False
         return True
 
     def _connect(self, manifest: Manifest, *, create: bool) -> None:
-        import chromadb
-
-        settings = chromadb.Settings(anonymized_telemetry=False, chroma_api_impl="chromadb.api.rust.RustBindingsAPI")
         try:
             with panics_as_errors():
-                self._client = chromadb.PersistentClient(self._folder / manifest.generation, settings)
+                self._client = _new_client(self._folder / manifest.generation)
                 if create:
                     collection = self._client.create_collection(
                         COLLECTION, configuration=CONFIGURATION, embedding_function=None
@@ -220,7 +218,20 @@ class ChromaFolder:
         return [path for path in self._folder.iterdir() if path.name != LOCK_FILE]
 
 
-def _is_damage(error: BaseException) -> bool:
-    if not isinstance(error, Exception) or isinstance(error, ImportError | MemoryError | OSError):
-        return False
-    return not any(sign in str(error).lower() for sign in SIGNS_OF_NO_DAMAGE)
+def _new_client(path: Path) -> Any:
+    from chromadb import PersistentClient
+    from chromadb.api.shared_system_client import SharedSystemClient
+    from chromadb.config import Settings
+
+    # Naming the implementation keeps a CHROMA_API_IMPL in the user's environment from sending the vectors elsewhere.
+    settings = Settings(anonymized_telemetry=False, chroma_api_impl="chromadb.api.rust.RustBindingsAPI")
+    try:
+        return PersistentClient(path, settings)
+    except BaseException:
+        # Chroma caches a client that failed to start, and would hand it out for this path ever after.
+        SharedSystemClient._identifier_to_system.pop(str(path), None)
+        raise
+
+
+def _mentions(error: BaseException, signs: tuple[str, ...]) -> bool:
+    return any(sign in str(error).lower() for sign in signs)

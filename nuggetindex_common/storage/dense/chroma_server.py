@@ -112,15 +112,14 @@ class ChromaServer:
     def _connected(self) -> Any:
         import chromadb
         import httpx
+        from chromadb.config import Settings
 
         with self._connecting:
             if self._client is None:
                 # Chroma's client has no time-out and no setting for one, and it calls the server as it is made.
                 heartbeat = f"{self._address}/api/v2/heartbeat"
                 httpx.get(heartbeat, headers=self._headers, timeout=CONNECT_TIMEOUT_SECONDS).raise_for_status()
-                settings = chromadb.Settings(
-                    anonymized_telemetry=False, chroma_server_host=None, chroma_server_http_port=None
-                )
+                settings = Settings(anonymized_telemetry=False, chroma_server_host=None, chroma_server_http_port=None)
                 client: Any = chromadb.HttpClient(self._address, headers=dict(self._headers), settings=settings)
                 client._server._session.timeout = httpx.Timeout(REPLY_TIMEOUT_SECONDS, connect=CONNECT_TIMEOUT_SECONDS)
                 self._client = client
