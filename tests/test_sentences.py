@@ -50,6 +50,7 @@ def test_prose_is_split_where_a_reader_would(sentences):
         ("---\nNot front matter.\n\n---\nMore.", ["Not front matter.", "More."]),
         ("CEO: Ann Lee\nfounded: 1990\nSeat: Oslo", ["CEO: Ann Lee", "founded: 1990", "Seat: Oslo"]),
         ("Norvik is in Oslo\nAnn Lee runs Norvik", ["Norvik is in Oslo", "Ann Lee runs Norvik"]),
+        ('Ask [Employee\nExpress]({% page "/a/long/path/to/the/page/about/it" %}).', ["Ask Employee Express."]),
         ("The count rose to\n25. It fell later.", ["The count rose to 25.", "It fell later."]),
     ],
 )

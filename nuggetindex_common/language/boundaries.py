@@ -118,7 +118,7 @@ def unwrapped_breaks(lines: list[str], in_list: bool) -> Iterator[int]:
     width = min(max(map(len, lines)), _WRAP_WIDTH)
     for n, (above, line) in enumerate(pairwise(lines), 1):
         is_short = len(above) + len(line.partition(" ")[0]) < 0.6 * width
-        if _UNFINISHED.search(above[-8:]):
+        if _UNFINISHED.search(above[-8:]) or any(above.rfind(a) > above.rfind(b) for a, b in ("[]", "()")):
             continue
         if _FIELD.match(line) and (is_short or not is_prose or _FIELD.match(above)):
             yield n
