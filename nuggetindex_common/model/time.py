@@ -79,7 +79,7 @@ def parse_time(value: TimeLike, what: str = "date") -> datetime:
 
 def _parse_text(text: str, what: str) -> datetime:
     try:
-        moment = _parse_standard(text)
+        return _parse_standard(text)
     except ValueError:
         moment = None if re.match(r"\d{4}-\d", text) and text[-1].isdigit() else _parse_written(text, what)
     if moment is None:

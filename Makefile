@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+# Passed through the environment, so that a question is never read by the shell.
+export DEMO_DOCS := $(value DOCS)
+export DEMO_QUESTION := $(value Q)
+unexport DOCS Q
+
+.PHONY: demo test lint
+
+demo: .venv/.installed
+	@$(BIN)/python examples/demo.py
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile -rs
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	@touch $@ .venv/.installed

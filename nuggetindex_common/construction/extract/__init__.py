@@ -1,0 +1,1 @@
+"""Stage 1: from a document's sentences to statements."""

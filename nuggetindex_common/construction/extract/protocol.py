@@ -1,0 +1,64 @@
+"""What every extractor gives, and is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Protocol
+
+from nuggetindex_common.construction.vocabulary import Vocabulary
+from nuggetindex_common.language.dates import TimeMention
+from nuggetindex_common.model.claim import Stance
+from nuggetindex_common.model.document import Document
+from nuggetindex_common.model.errors import NuggetIndexError
+from nuggetindex_common.model.nugget import Kind
+from nuggetindex_common.model.report import AddReport
+
+
+class Tense(Enum):
+    PRESENT = "present"
+    PAST = "past"
+    FUTURE = "future"
+
+
+@dataclass(slots=True)
+class Triple:
+    """In the source's words. An empty subject is the document's topic."""
+
+    subject: str
+    predicate: str
+    object: str
+    stance: Stance = Stance.HOLDS
+    condition: str = ""  # "for free accounts"
+    says_more: bool = False  # the statement has content beside the triple
+    loose: bool = False  # a split at the verb, too rough to compare with another source's
+
+
+@dataclass(slots=True)
+class Statement:
+    """One thing that a document says. `start` and `end` index the document's text."""
+
+    text: str
+    start: int
+    end: int
+    topic: str = ""
+    section: str = ""
+    block: int = 0  # its paragraph
+    triple: Triple | None = None
+    times: Sequence[TimeMention] = ()
+    tense: Tense = Tense.PRESENT
+    verb: str = ""  # the lemma of the main verb
+    kind: Kind | None = None
+    confidence: float = 1.0
+
+
+@dataclass(slots=True)
+class Job:
+    """What the extractor may use during one call of `add`."""
+
+    vocabulary: Vocabulary
+    report: AddReport = field(default_factory=AddReport)
+
+
+class Extractor(Protocol):
+    def extract(self, documents: Sequence[Document], job: Job) -> Sequence[list[Statement] | NuggetIndexError]:
+        """For each document, its statements in order, or the error that kept it from being read."""

@@ -1,0 +1,139 @@
+"""NuggetIndex, which wires the parts together."""
+
+import asyncio
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, Self
+
+from nuggetindex_common.construction.extract.choice import as_extractor
+from nuggetindex_common.indexing import listing
+from nuggetindex_common.indexing.ingest import Ingest
+from nuggetindex_common.indexing.projection import Projection
+from nuggetindex_common.indexing.settings import Choices, settle
+from nuggetindex_common.model.document import Document, Fact
+from nuggetindex_common.model.nugget import Nugget
+from nuggetindex_common.model.policy import Policy
+from nuggetindex_common.model.report import AddReport
+from nuggetindex_common.model.schema import SchemaLike
+from nuggetindex_common.model.time import TimeLike, now, parse_time, to_seconds
+from nuggetindex_common.retrieval.request import View, checked_request
+from nuggetindex_common.retrieval.result import SearchResult
+from nuggetindex_common.retrieval.search import search
+from nuggetindex_common.storage.ledger import Ledger
+from nuggetindex_common.storage.location import Location, open_stores
+
+
+class NuggetIndex:
+    """Documents in, governed facts out. One object can be shared between threads and event loops.
+
+    `location` is a folder, or None for a temporary index. An existing index remembers its mode, embedder, schema
+    and policy.
+    """
+
+    def __init__(
+        self,
+        location: Location = None,
+        *,
+        mode: Literal["hybrid", "lexical"] | None = None,
+        extractor: object = None,
+        embedder: object = None,
+        schema: SchemaLike | None = None,
+        policy: Policy | None = None,
+    ) -> None:
+        choices = Choices.checked(mode, embedder, schema, policy)
+        chosen_extractor = as_extractor(extractor)
+        self._stores = open_stores(location)
+        try:
+            self._ledger = Ledger(self._stores.database)
+            self._projection = Projection(self._stores, self._ledger, settle(self._ledger, choices), choices)
+            self._ingest = Ingest(self._projection, chosen_extractor)
+            self._projection.current()
+        except BaseException:
+            self._stores.close()
+            raise
+
+    @property
+    def mode(self) -> str:
+        return "hybrid" if self._projection.dense else "lexical"
+
+    def add(self, documents: Iterable[Document]) -> AddReport:
+        """Searchable on return. Adding the same document again changes nothing."""
+        return self._ingest.add(documents)
+
+    def add_facts(self, facts: Iterable[Fact | Sequence[str]]) -> AddReport:
+        """Add triples that need no extraction: Facts, or (subject, predicate, object) tuples."""
+        return self._ingest.add_facts(facts)
+
+    def retract(self, id: str, at: TimeLike | None = None) -> None:
+        """Withdraw a source from a time on, by default now. What it said stays answerable for earlier times."""
+        self._ingest.retract(str(id), now() if at is None else to_seconds(parse_time(at, "time `at`")))
+
+    def delete(self, id: str) -> bool:
+        """Erase a source as if it had never been added. False if the index did not have it."""
+        return self._ingest.delete(str(id))
+
+    def search(
+        self,
+        query: str,
+        *,
+        k: int = 20,
+        as_of: TimeLike | None = None,
+        view: View = "full",
+        scopes: Iterable[str] = (),
+        where: Mapping[str, Any] | None = None,
+        strict: bool = False,
+        max_tokens: int | None = None,
+    ) -> SearchResult:
+        """At most `k` facts and disputes that hold at `as_of`, or else at the time that the question asks about."""
+        request = checked_request(
+            query, k=k, as_of=as_of, view=view, scopes=scopes, where=where, strict=strict, max_tokens=max_tokens
+        )
+        return search(request, self._projection.current(), self._projection.dense, self._ledger.metadata)
+
+    def nuggets(self) -> list[Nugget]:
+        """Every nugget, in any state and any scope."""
+        return listing.all_nuggets(self._projection)
+
+    def get(self, id: str) -> Nugget | None:
+        return listing.one_nugget(self._projection, id)
+
+    async def aadd(self, documents: Iterable[Document]) -> AddReport:
+        return await asyncio.to_thread(self.add, documents)
+
+    async def aadd_facts(self, facts: Iterable[Fact | Sequence[str]]) -> AddReport:
+        return await asyncio.to_thread(self.add_facts, facts)
+
+    async def aretract(self, id: str, at: TimeLike | None = None) -> None:
+        await asyncio.to_thread(self.retract, id, at)
+
+    async def adelete(self, id: str) -> bool:
+        return await asyncio.to_thread(self.delete, id)
+
+    async def asearch(self, query: str, **options: Any) -> SearchResult:
+        """Takes the options of `search`."""
+        return await asyncio.to_thread(self.search, query, **options)
+
+    async def anuggets(self) -> list[Nugget]:
+        return await asyncio.to_thread(self.nuggets)
+
+    async def aget(self, id: str) -> Nugget | None:
+        return await asyncio.to_thread(self.get, id)
+
+    def close(self) -> None:
+        self._projection.close()
+        self._stores.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await asyncio.to_thread(self.close)
+
+    def __deepcopy__(self, _: object) -> Self:
+        """Frameworks copy the objects that hold an index; the copies share it."""
+        return self

@@ -1,0 +1,181 @@
+"""Taking documents and facts into the ledger, and taking them out again."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+from nuggetindex_common.construction.assertions import assertions_of
+from nuggetindex_common.construction.extract.protocol import Extractor, Job
+from nuggetindex_common.construction.facts import entry_of_fact
+from nuggetindex_common.construction.revisions import (
+    document_of,
+    identified,
+    lineage_of,
+    place_undated,
+    retraction_of,
+    source_of,
+)
+from nuggetindex_common.indexing.projection import Projection
+from nuggetindex_common.indexing.tally import tally
+from nuggetindex_common.model.claim import UNDATED, Entry, Origin, Source
+from nuggetindex_common.model.document import Document, Fact
+from nuggetindex_common.model.errors import InputError, NuggetIndexError
+from nuggetindex_common.model.report import AddReport, IngestError
+from nuggetindex_common.model.time import now
+
+Item = TypeVar("Item", Document, Fact)
+
+EMPTY, UNCHANGED = "empty text", "already in the index"
+
+_BATCH_CHARS = 2_000_000
+_BATCH_ITEMS = 5_000
+
+
+class Ingest:
+    def __init__(self, projection: Projection, extractor: Extractor) -> None:
+        self.extractor = extractor
+        self._projection = projection
+        self._ledger = projection.ledger
+
+    def add(self, documents: Iterable[Document], origin: Origin = Origin.TEXT) -> AddReport:
+        self._projection.current()
+        job = Job(self._projection.settings.vocabulary)
+        for batch in _batches(documents, Document):
+            placed, carried_over, revived = self._placed(batch, origin, job.report)
+            entries = self._extracted(placed, job)
+            kept = {entry.source.lineage for entry in entries}
+            entries += [entry for entry in carried_over if entry.source.lineage in kept]
+            self._write(entries, job.report, [revision for revision in revived if revision[0] in kept])
+        if failed := job.report.failed:
+            source_id, cause = failed[0]
+            others = f" and {len(failed) - 1} more" if len(failed) > 1 else ""
+            raise IngestError(f"Could not add {source_id!r}{others}: {cause} The other documents are kept.", job.report)
+        return job.report
+
+    def add_facts(self, facts: Iterable[Fact | Sequence[str]]) -> AddReport:
+        self._projection.current()
+        report = AddReport()
+        for batch in _batches(_as_facts(facts), Fact):
+            entries = [entry_of_fact(fact, self._projection.settings.vocabulary) for fact in batch]
+            fresh = self._unseen([entry.source for entry in entries], report)
+            new = [entry for entry, is_fresh in zip(entries, fresh, strict=True) if is_fresh]
+            report.documents += len(new)
+            self._write(new, report)
+        return report
+
+    def retract(self, source_id: str, at: int) -> None:
+        lineages = {source.lineage: source for source in self._ledger.sources(source_id)}
+        if not lineages:
+            raise InputError(f"The index has no source with the id {source_id!r}. Give the id it was added with.")
+        self._write([retraction_of(source, at) for source in lineages.values()], AddReport())
+
+    def delete(self, source_id: str) -> bool:
+        with self._projection.lock.held():
+            with self._ledger.writing() as transaction:
+                erased = transaction.erase(source_id)
+            self._ledger.forget_cached()
+            self._projection.catch_up()
+        return erased > 0
+
+    def _placed(
+        self, batch: list[Document], origin: Origin, report: AddReport
+    ) -> tuple[list[tuple[Document, Source]], list[Entry], list[tuple[int, int]]]:
+        """The new documents, each in its revision; the old parts those keep; the retractions they take the place of."""
+        report.skipped += [(document.id, EMPTY) for document in batch if not document.text.strip()]
+        batch = [document for document in batch if document.text.strip()]
+        undated: dict[int, list[Document]] = defaultdict(list)
+        for document in batch:
+            if document.date is None:
+                undated[lineage_of(document)].append(document)
+
+        dates, carried_over, revived, moment = {}, [], [], now()
+        for lineage, parts in undated.items():
+            current = self._ledger.revision(lineage, moment)
+            dates[lineage], kept = place_undated(parts, current, moment)
+            if any(stored.origin == Origin.RETRACTION and stored.date == moment for stored in current):
+                revived.append((lineage, moment))
+            for entry in filter(None, (self._ledger.entry(stored.id) for stored in kept)):
+                carried_over.append(entry._replace(source=identified(entry.source._replace(date=moment), entry.text)))
+
+        sources = [source_of(doc, None if doc.date else dates[lineage_of(doc)], origin) for doc in batch]
+        fresh = self._unseen(sources, report, again={lineage for lineage, _ in revived})
+        placed = [
+            (document if document.date or source.date == UNDATED else document_of(source, document.text), source)
+            for document, source, is_fresh in zip(batch, sources, fresh, strict=True)
+            if is_fresh
+        ]
+        return placed, carried_over, revived
+
+    def _unseen(self, sources: list[Source], report: AddReport, again: set[int] | None = None) -> list[bool]:
+        seen = self._ledger.stored(source.id for source in sources if source.lineage not in (again or ()))
+        last = {(source.lineage, source.date, source.part): source for source in sources}
+        fresh = []
+        for source in sources:
+            is_overwritten = last[source.lineage, source.date, source.part].id != source.id
+            fresh.append(source.id not in seen and not is_overwritten)
+            seen.add(source.id)
+            if not fresh[-1]:
+                report.skipped.append((source.source_id, _OVERWRITTEN if is_overwritten else UNCHANGED))
+        return fresh
+
+    def _extracted(self, placed: list[tuple[Document, Source]], job: Job) -> list[Entry]:
+        entries, failed = [], set()
+        results = self.extractor.extract([document for document, _ in placed], job) if placed else []
+        for (document, source), statements in zip(placed, results, strict=True):
+            if isinstance(statements, NuggetIndexError):
+                job.report.failed.append((document.id, str(statements)))
+                failed.add((source.lineage, source.date))
+            else:
+                entries.append(Entry(source, document.text, assertions_of(document, statements, job.vocabulary)))
+        # A revision with a part missing would end the facts of that part.
+        entries = [entry for entry in entries if (entry.source.lineage, entry.source.date) not in failed]
+        job.report.documents += len(entries)
+        return entries
+
+    def _write(self, entries: list[Entry], report: AddReport, revived: Sequence[tuple[int, int]] = ()) -> None:
+        if not entries:
+            return
+        if self._projection.dense:
+            self._projection.dense.check_embedder()
+        with self._projection.lock.held():
+            self._projection.catch_up()
+            with self._ledger.writing() as transaction:
+                for lineage, date in revived:
+                    transaction.lift_retraction(lineage, date)
+                transaction.put(entries)
+            self._projection.catch_up(partial(tally, report))
+
+
+_OVERWRITTEN = "a later document in the same call has its id, date and part; give chunks different values of `part`"
+
+
+def _as_facts(facts: Any) -> Iterator[Fact]:
+    for fact in [facts] if isinstance(facts, Fact) else facts:
+        if isinstance(fact, dict):
+            try:
+                yield Fact(**fact)
+            except TypeError as error:
+                raise InputError(f"Cannot read the fact {fact!r}: {error}. Use the arguments of Fact.") from None
+        else:
+            yield Fact(*fact) if isinstance(fact, tuple | list) and len(fact) == 3 else fact
+
+
+def _batches(items: Iterable[Item], expected: type[Item]) -> Iterator[list[Item]]:
+    """Bounded batches, which never separate the consecutive parts of one revision."""
+    name = expected.__name__
+    if isinstance(items, str | bytes | dict) or not isinstance(items, Iterable | expected):
+        raise InputError(f"Expected a list of {name}s, and got a {type(items).__name__}. Wrap it: [{name}(...)].")
+    batch: list[Item] = []
+    size, revision = 0, None
+    for item in [items] if isinstance(items, expected) else items:
+        if not isinstance(item, expected):
+            raise InputError(f"Expected a nuggetindex_common.{name}, and got a {type(item).__name__}. Wrap it in one.")
+        own = (item.id, item.date) if isinstance(item, Document) else object()
+        if own != revision and (size >= _BATCH_CHARS or len(batch) >= _BATCH_ITEMS):
+            yield batch
+            batch, size = [], 0
+        batch.append(item)
+        size, revision = size + len(item.text or ""), own
+    if batch:
+        yield batch

@@ -1,0 +1,99 @@
+"""One search, from its request to its result."""
+
+from collections.abc import Iterator
+
+from nuggetindex_common.model.claim import Stance
+from nuggetindex_common.model.nugget import Status
+from nuggetindex_common.model.record import Record
+from nuggetindex_common.model.time import now, to_datetime
+from nuggetindex_common.retrieval.context import HEADINGS, Lines, estimated_tokens, render_context
+from nuggetindex_common.retrieval.dense import Dense
+from nuggetindex_common.retrieval.filter import Candidate, Filter, MetadataOf
+from nuggetindex_common.retrieval.question import Question, read_question
+from nuggetindex_common.retrieval.ranking import rank
+from nuggetindex_common.retrieval.request import Request
+from nuggetindex_common.retrieval.result import Hit, SearchResult, SearchTime
+from nuggetindex_common.storage.sparse import Snapshot
+
+_CONTESTED = Status.CONTESTED.value
+
+
+def search(request: Request, snapshot: Snapshot, dense: Dense | None, metadata_of: MetadataOf) -> SearchResult:
+    today = now()
+    question = read_question(request.query, request.as_of, today)
+    only = Filter(request, question, today, metadata_of)
+    ranked = rank(question, only, request.k, snapshot, dense) if request.k else []
+
+    hits: list[Hit] = []
+    lines, budget = Lines(today), _Budget(request.max_tokens)
+    for candidate, sides in _distinct(ranked, question, only, snapshot, audit=request.view == "all"):
+        cited = len(lines.numbers)
+        if len(sides) > 1:
+            status, text = _CONTESTED, lines.dispute(sides, known=candidate.known)
+        else:
+            status, text = candidate.status, lines.fact(sides[0], known=candidate.known)
+        if not budget.spend(status, text):
+            lines.numbers = dict(list(lines.numbers.items())[:cited])
+            break
+        metadata = {cite[0]: metadata_of(cite[0]) for side in sides for cite in side.evidence if cite[-1]}
+        hits.append(Hit(sides, candidate.score, status, text, candidate.known, today, metadata))
+        if len(hits) == request.k:
+            break
+    time = SearchTime(to_datetime(question.start), to_datetime(question.end), question.source.value)
+    return SearchResult(hits, render_context((hit.status, hit.text) for hit in hits), time, tuple(lines.numbers))
+
+
+class _Budget:
+    def __init__(self, tokens: int | None) -> None:
+        self._left = tokens
+        self._sections: set[str] = set()
+
+    def spend(self, status: str, line: str) -> bool:
+        if self._left is None:
+            return True
+        self._left -= estimated_tokens(line) + (0 if status in self._sections else estimated_tokens(HEADINGS[status]))
+        self._sections.add(status)
+        return self._left >= 0
+
+
+def _distinct(
+    ranked: list[Candidate], question: Question, only: Filter, snapshot: Snapshot, *, audit: bool
+) -> Iterator[tuple[Candidate, list[Record]]]:
+    """Each fact once, and each dispute once with all its sides."""
+    shown: set[object] = set()
+    for candidate in ranked:
+        record = candidate.record
+        wording = (record.text, record.topic, candidate.status, record.end if audit or record.value else 0)
+        if record.id in shown or (wording in shown and not audit):
+            continue
+        sides = [record]
+        if candidate.status == _CONTESTED:
+            sides += _rivals(record, question, snapshot)
+        shown.add(wording)
+        shown.update(side.id for side in sides)
+        yield candidate, sides
+
+
+def _rivals(record: Record, question: Question, snapshot: Snapshot) -> list[Record]:
+    """A filter on metadata chooses which disputes are found; it does not hide a side of one."""
+    disputed = [(start, end) for start, end, status, _ in record.phases if status == _CONTESTED]
+    asked = [(max(start, question.start), min(end, question.end)) for start, end in disputed]
+    periods = [(start, end) for start, end in asked if start < end] or disputed
+    others = [other for other in snapshot.of_keys([record.key]) if other.contest == record.contest]
+    for during in (periods, disputed):
+        rivals = [other for other in others if _side(other) != _side(record) and _is_contested(other, during)]
+        if rivals:
+            return sorted(rivals, key=lambda rival: (rival.start, rival.id))
+    return []
+
+
+def _side(record: Record) -> tuple[str, bool]:
+    return record.value, record.stance in (Stance.DENIES, Stance.ENDS)
+
+
+def _is_contested(record: Record, periods: list[tuple[int, int]]) -> bool:
+    return any(
+        status == _CONTESTED and start < until and since < end
+        for start, end, status, _ in record.phases
+        for since, until in periods
+    )

@@ -1,0 +1,65 @@
+"""All that the ledger asks of a database, and its tables."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
+
+FORMAT_VERSION = 1
+
+TABLES = """
+CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+
+CREATE TABLE documents (
+    id BIGINT NOT NULL UNIQUE, lineage BIGINT NOT NULL, date BIGINT NOT NULL, part TEXT NOT NULL,
+    source_id TEXT NOT NULL, origin TEXT NOT NULL, header BLOB NOT NULL, assertions BLOB NOT NULL, body BLOB NOT NULL
+);
+CREATE UNIQUE INDEX documents_by_revision ON documents (lineage, date, part);
+CREATE INDEX documents_by_source ON documents (source_id);
+
+CREATE TABLE claims (
+    key BIGINT NOT NULL, lineage BIGINT NOT NULL, wording BIGINT NOT NULL,
+    since BIGINT NOT NULL, seen BIGINT NOT NULL, until BIGINT NOT NULL, revised_in INTEGER NOT NULL,
+    document BIGINT NOT NULL, ordinal INTEGER NOT NULL, object BIGINT, link TEXT
+);
+CREATE INDEX claims_by_key ON claims (key);
+CREATE INDEX claims_by_lineage ON claims (lineage, until);
+CREATE INDEX claims_by_object ON claims (object) WHERE object IS NOT NULL;
+CREATE INDEX claims_that_rename ON claims (link) WHERE link IS NOT NULL;
+
+CREATE TABLE changes (position BIGINT PRIMARY KEY, keys BLOB NOT NULL)
+"""
+
+_MOST_PARAMETERS = 900
+
+
+class Connection(Protocol):
+    """Statements are in the SQL that SQLite and PostgreSQL share, with `?` for each parameter."""
+
+    def execute(self, statement: str, parameters: Sequence[Any] = (), /) -> Iterable[Any]: ...
+
+    def executemany(self, statement: str, rows: Iterable[Sequence[Any]], /) -> object: ...
+
+
+class Database(Protocol):
+    def reading(self) -> AbstractContextManager[Connection]:
+        """One unchanging view. Within a thread's open view or transaction, it is that one."""
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        """A transaction. One runs at a time across all processes, so positions commit in their order."""
+
+    def position(self) -> int:
+        """The number of the latest change. Every search asks, so it must be cheap."""
+
+    def close(self) -> None: ...
+
+
+def select_in(connection: Connection, statement: str, values: Sequence[Any]) -> Iterator[Any]:
+    """Run a statement that ends in `IN` for any number of values."""
+    for start in range(0, len(values), _MOST_PARAMETERS):
+        some = values[start : start + _MOST_PARAMETERS]
+        yield from connection.execute(f"{statement} ({','.join('?' * len(some))})", some)
+
+
+def scalar(connection: Connection, statement: str, *parameters: Any) -> Any:
+    rows = list(connection.execute(statement, parameters))
+    return rows[0][0] if rows else None

@@ -1,0 +1,147 @@
+"""Reading the ledger, and opening transactions on it."""
+
+import struct
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from nuggetindex_common.model.claim import Claim, Entry, Origin, Source
+from nuggetindex_common.storage.ledger.database import Database, scalar, select_in
+from nuggetindex_common.storage.ledger.documents import Contents, entry_in, source_in
+from nuggetindex_common.storage.ledger.links import Links
+from nuggetindex_common.storage.ledger.transaction import EVERYTHING, LINKS, Transaction
+
+_PAGE = 200
+
+
+class Ledger:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self._contents = Contents()
+        self.metadata = lru_cache(maxsize=4096)(self._metadata)
+
+    @contextmanager
+    def writing(self) -> Iterator[Transaction]:
+        try:
+            with self.database.writing() as connection:
+                transaction = Transaction(connection, self._contents)
+                yield transaction
+                transaction.finish()
+        except BaseException:
+            self._contents.clear()
+            raise
+
+    def forget_cached(self) -> None:
+        """Call when documents may have been extracted anew, since their ids then stay the same."""
+        self._contents.clear()
+
+    def position(self) -> int:
+        return self.database.position()
+
+    def changes_after(self, position: int) -> tuple[int, list[int] | None]:
+        """The latest position, and the keys changed on the way there. None means all of them."""
+        keys: dict[int, None] = {}
+        with self.database.reading() as connection:
+            latest = scalar(connection, "SELECT max(position) FROM changes") or 0
+            if not 0 <= position <= latest:
+                return latest, None
+            rows = connection.execute("SELECT keys FROM changes WHERE position > ? ORDER BY position", (position,))
+            for (packed,) in list(rows):
+                if packed == EVERYTHING:
+                    return latest, None
+                keys.update(dict.fromkeys(struct.unpack(f"<{len(packed) // 8}q", packed)))
+        return latest, list(keys)
+
+    def keys(self) -> list[int]:
+        """Every key, with those of one document together so that each document is decoded once."""
+        with self.database.reading() as connection:
+            return list(dict.fromkeys(key for (key,) in connection.execute("SELECT key FROM claims ORDER BY lineage")))
+
+    def claims(self, keys: Sequence[int]) -> dict[int, list[Claim]]:
+        statement = "SELECT key, document, ordinal, since, until, revised_in FROM claims WHERE key IN"
+        with self.database.reading() as connection:
+            rows = list(select_in(connection, statement, keys))
+            contents = self._contents.load(connection, (row[1] for row in rows))
+        found: dict[int, list[Claim]] = defaultdict(list)
+        for key, document, ordinal, since, until, revised_in in rows:
+            source, assertions = contents[document]
+            found[key].append(Claim(assertions[ordinal], source, since, until, bool(revised_in)))
+        return found
+
+    def links(self) -> Links:
+        with self.database.reading() as connection:
+            return Links(link for (link,) in connection.execute(LINKS))
+
+    def stored(self, ids: Iterable[int]) -> set[int]:
+        """Which of these documents the ledger has."""
+        with self.database.reading() as connection:
+            return {id for (id,) in select_in(connection, "SELECT id FROM documents WHERE id IN", list(ids))}
+
+    def has_source(self, source_id: str) -> bool:
+        with self.database.reading() as connection:
+            return bool(scalar(connection, "SELECT 1 FROM documents WHERE source_id = ? LIMIT 1", source_id))
+
+    def sources(self, source_id: str) -> list[Source]:
+        """Every stored part of every revision of a source, oldest first."""
+        return self._sources("WHERE source_id = ? ORDER BY date, part", source_id)
+
+    def revision(self, lineage: int, at: int) -> list[Source]:
+        """The parts of the revision that is current at a time."""
+        latest = "SELECT max(date) FROM documents WHERE lineage = ? AND date <= ?"
+        return self._sources(f"WHERE lineage = ? AND date = ({latest})", lineage, lineage, at)
+
+    def entry(self, document: int) -> Entry | None:
+        with self.database.reading() as connection:
+            rows = list(connection.execute("SELECT header, assertions, body FROM documents WHERE id = ?", (document,)))
+        return entry_in(*rows[0]) if rows else None
+
+    def entries(self) -> Iterator[Entry]:
+        """Every stored document, the revisions of each in the order of their dates."""
+        statement = (
+            "SELECT header, assertions, body FROM documents WHERE (lineage, date, part) > (?, ?, ?) "
+            f"ORDER BY lineage, date, part LIMIT {_PAGE}"
+        )
+        after: tuple[int, int, str] = (-1, 0, "")
+        while True:
+            with self.database.reading() as connection:
+                rows = list(connection.execute(statement, after))
+            if not rows:
+                return
+            for row in rows:
+                entry = entry_in(*row)
+                after = entry.source.lineage, entry.source.date, entry.source.part
+                yield entry
+
+    def counts(self) -> dict[str, int]:
+        with self.database.reading() as connection:
+            kept = "FROM documents WHERE origin <> ?"
+            return {
+                "sources": scalar(connection, f"SELECT count(DISTINCT source_id) {kept}", Origin.RETRACTION.value),
+                "documents": scalar(connection, f"SELECT count(*) {kept}", Origin.RETRACTION.value),
+                "claims": scalar(connection, "SELECT count(*) FROM claims"),
+            }
+
+    def is_empty(self) -> bool:
+        with self.database.reading() as connection:
+            return not scalar(connection, "SELECT 1 FROM documents LIMIT 1")
+
+    def get_note(self, name: str) -> str | None:
+        with self.database.reading() as connection:
+            value: str | None = scalar(connection, "SELECT value FROM notes WHERE name = ?", name)
+        return value
+
+    def put_note(self, name: str, value: str) -> None:
+        with self.writing() as transaction:
+            transaction.put_note(name, value)
+
+    def _sources(self, condition: str, *parameters: object) -> list[Source]:
+        with self.database.reading() as connection:
+            return [
+                source_in(row[0]) for row in connection.execute(f"SELECT header FROM documents {condition}", parameters)
+            ]
+
+    def _metadata(self, document: int) -> dict[str, Any]:
+        found = self._sources("WHERE id = ?", document)
+        return found[0].metadata if found else {}

@@ -1,0 +1,20 @@
+"""Every exported name is a promise, so adding one is a decision."""
+
+import nuggetindex_common
+
+
+def test_core_exports():
+    assert sorted(nuggetindex_common.__all__) == [
+        "AddReport",
+        "Document",
+        "Fact",
+        "Hit",
+        "IngestError",
+        "Nugget",
+        "NuggetIndex",
+        "NuggetIndexError",
+        "Policy",
+        "SearchResult",
+        "Status",
+    ]
+    assert all(getattr(nuggetindex_common, name) for name in nuggetindex_common.__all__)
