@@ -22,7 +22,7 @@ _CODE_PAGES = [
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[A-Za-z][¡-¬®-³µ¶¸-¿×÷ƒ†‡ˆ‰‹›˜‚„][a-z]|[a-z][À-ÞŽŠŸ]")
 _SAMPLE_BYTES = 200_000
 _LEAST_COHERENCE = 0.3  # how much a guess must look like some language
-_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[mK]")
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[mK]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -43,7 +43,7 @@ def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> st
         if name:
             raise InputError(f"It is not valid {name} at byte {error.start:,}. Save it again as UTF-8.") from None
         text = _decode_legacy(data, encoding, warn)
-    text = _COLOUR_CODE.sub("", text.rstrip("\x00\x1a"))
+    text = COLOUR_CODE.sub("", text.rstrip("\x00\x1a"))
     if text.count("\x00") > 1 + len(text) // 100:
         raise InputError("It holds binary data, not text. Give it the extension of its real format.")
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", ""))
@@ -61,7 +61,7 @@ def _decode_legacy(data: bytes, encoding: str | None, warn: Callable[[str], None
     if not encoding:
         text, strays = _STRAY_BYTE.subn("\ufffd", data.decode(errors="surrogateescape"))
         if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays:  # most of it is good UTF-8
-            warn(f"It is UTF-8 but for {strays:,} bytes, which were replaced. If it is not, use --encoding.")
+            warn(f"It is UTF-8 with damaged bytes ({strays:,}), which were replaced. If it is not, use --encoding.")
             return text
     name = encoding or _guess(data)
     if name is None:

@@ -74,7 +74,7 @@ def read_files(
     """
     options = Options.checked(date, day_first, encoding, scope, publisher)
     results = report or FilesReport()
-    for root in find_roots(paths, name, exclude):
+    for root in find_roots(paths, name, exclude, options.scope):
         git_date = git_dates(root.path)
         for found in root.walk():
             if isinstance(found, FileResult):
@@ -94,7 +94,11 @@ def read_files(
 
 
 def find_roots(
-    paths: Sequence[PathLike], name: str | None, exclude: Iterable[str], index_folder: Path | None = None
+    paths: Sequence[PathLike],
+    name: str | None,
+    exclude: Iterable[str],
+    scope: str | None,
+    index_folder: Path | None = None,
 ) -> list[Root]:
     if not all(isinstance(path, str | os.PathLike) and path != "" and "\0" not in str(path) for path in paths):
         raise InputError("Give each path as its own argument, as a string or a Path that is not empty.")
@@ -102,7 +106,7 @@ def find_roots(
         raise InputError("A name stands for one path. Give one path, and a name that is not blank.")
     patterns = tuple(pattern.rstrip("/") for pattern in ([exclude] if isinstance(exclude, str) else exclude))
     resolved = dict.fromkeys(Path(os.path.realpath(os.path.expanduser(path))) for path in paths)  # noqa: PTH111
-    return [Root(path, name, patterns, index_folder) for path in resolved]
+    return [Root(path, name, patterns, scope, index_folder) for path in resolved]
 
 
 def git_dates(root: Path) -> Callable[[Path, bytes], datetime | None]:
@@ -209,6 +213,7 @@ def _documents(content: Content, source: str, date: datetime | None, options: Op
             metadata={"file": file, **content.metadata, **({"page": int(part)} if content.paged and part else {})},
         )
         for part, text in content.parts.items()
+        if text.strip()
     ]
 
 

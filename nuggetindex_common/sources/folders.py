@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path, PurePosixPath
 
+from nuggetindex_common.model.document import GLOBAL
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.sources.formats import EXTENSIONS
 from nuggetindex_common.sources.limits import MAX_FILE_BYTES
@@ -22,11 +23,14 @@ class Root:
     path: Path
     name: str | None = None
     exclude: tuple[str, ...] = ()
+    scope: str | None = None
     index_folder: Path | None = None
 
     def key(self, path: Path) -> str:
         known = PurePosixPath(self.name, *path.relative_to(self.path).parts) if self.name else path
-        return os.fsencode(known.as_posix()).decode(errors="backslashreplace")
+        # Retracting one user's file must not touch another's of the same name.
+        prefix = "" if self.scope in (None, GLOBAL) else f"{self.scope}:"
+        return prefix + os.fsencode(known.as_posix()).decode(errors="backslashreplace")
 
     def wants(self, path: Path) -> bool:
         if path == self.path:

@@ -47,8 +47,7 @@ def add_files(
         raise InputError("Git history dates each revision by its commit. Leave out --date or --git-history.")
     report = FilesReport()
     updater = Updater(index, report)
-    location = getattr(index, "location", None)
-    roots = find_roots(paths, name, exclude, Path(location).resolve() if location else None)
+    roots = find_roots(paths, name, exclude, options.scope, index._stores.folder.resolve())
     jobs: list[History | _Folder] = []
     for root in roots:
         try:
@@ -125,7 +124,7 @@ class _Folder:
             return FileResult(str(path), "unchanged")
         result = FileResult(str(path), "read")
         revisions = read_file(path, read_bytes(path), seen.id, self.options, result, self._git_date)
-        if not any(document.text.strip() for revision in revisions for document in revision.documents):
+        if not revisions:
             result.messages.append("It has no text.")
             if not seen.sources:
                 return FileResult(str(path), "skipped", messages=result.messages)

@@ -20,6 +20,7 @@ class Source:
     latest: int  # when it last changed or was retracted
     revisions: list[list[Any]] = field(default_factory=list)  # [stated date, date used, text digest, label digest]
     retracted: bool = False
+    scopes: list[str] = field(default_factory=list)
 
 
 @dataclass

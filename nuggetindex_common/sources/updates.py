@@ -31,6 +31,7 @@ class Updater:
         self._retractions: list[tuple[str, int]] = []
         self._waiting_ids: set[str] = set()
         self._size = 0
+        self._started = now()
 
     @property
     def is_full(self) -> bool:
@@ -48,7 +49,12 @@ class Updater:
         for name, found in by_source.items():
             if name not in seen.sources or not self.holds(name):
                 seen.sources[name] = Source(EARLIEST)
-            documents += _plan(seen.sources[name], found, result, at)
+            source = seen.sources[name]
+            scopes = sorted({document.scope for revision in found for document in revision.documents})
+            if not set(source.scopes).issubset(scopes):
+                self._leave_scopes(name, source, at)
+            source.scopes = scopes
+            documents += _plan(source, found, result, at)
         left = [name for name in seen.live if name not in by_source]
         if not documents and not left:
             result.outcome = "unchanged"
@@ -70,6 +76,13 @@ class Updater:
         if names:
             seen.fingerprint = None
             self.memory.put(key, seen)
+
+    def _leave_scopes(self, name: str, source: Source, at: int | None) -> None:
+        """One id in two scopes is two documents, so a record that changes its scope would stay in the old one."""
+        if name in self._waiting_ids:
+            self.flush()
+        source.latest, source.retracted = max(self._started, source.latest) if at is None else at, True
+        self.index.retract(name, at=to_datetime(source.latest))
 
     def flush(self) -> None:
         if documents := [document for *_, documents in self._waiting for document in documents]:
@@ -104,7 +117,8 @@ def _plan(source: Source, revisions: list[Revision], result: FileResult, at: int
         labels = _digest([(d.scope, d.publisher, d.uri) for d in revision.documents])
         before = known.get(stated) if on_purpose else previous
         returns = source.retracted and is_last
-        if before and before[2] == text and not returns and (at is None or before[1] <= at):
+        is_same_text = before is not None and before[2] == text and not returns and (at is None or before[1] <= at)
+        if before and is_same_text:
             used = before[1]
             if before[3] == labels:
                 source.revisions.append(before)
@@ -118,7 +132,7 @@ def _plan(source: Source, revisions: list[Revision], result: FileResult, at: int
             if at is None and not is_new:
                 result.date, result.date_from = to_datetime(used), "time of change"
         # An undated text stays undated: when it was first read says nothing of when it was written.
-        date = None if stated is None and at is None and not returns else to_datetime(used)
+        date = None if stated is None and at is None and (is_new or is_same_text) else to_datetime(used)
         documents += [d if d.date == date else replace(d, date=date) for d in revision.documents]
         source.revisions.append([stated, used, text, labels])
         source.latest = max(source.latest, used)

@@ -11,6 +11,7 @@ from typing import Any
 
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.limits import MAX_DOCUMENT_CHARS
+from nuggetindex_common.sources.decoding import COLOUR_CODE
 from nuggetindex_common.sources.formats.content import (
     FIELD_NAMES,
     Content,
@@ -150,7 +151,9 @@ def _documents(records: list[tuple[str, Any]], raw: Raw) -> list[Content]:
         fields, metadata = sort_fields({name.strip(): value for name, value in given.items() if name}, FIELD_NAMES)
         if "text" in fields:
             part = str(fields.pop("part")) if "part" in fields else None
-            contents.append(Content({part: str(fields.pop("text")).strip()}, fields, metadata, place))
+            contents.append(
+                Content({part: COLOUR_CODE.sub("", str(fields.pop("text"))).strip()}, fields, metadata, place)
+            )
         else:
             empty.append(place)
     if empty:

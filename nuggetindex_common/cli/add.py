@@ -1,0 +1,115 @@
+"""`nuggets add`: read files and folders into an index."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from nuggetindex_common.sources import FileResult, FilesReport
+
+_LISTED_FILES = 20
+_DATE_ORIGINS = {
+    "option": "from --date",
+    "metadata": "from metadata",
+    "text": "from the text",
+    "name": "from the file name",
+    "git": "from git",
+    "records": "from the records",
+    "time of change": "at the time of this run",
+    None: "undated",
+}
+
+
+def add(
+    location: Annotated[str, typer.Argument(metavar="INDEX", help="The index: a folder or a postgresql:// URL.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.", readable=False)],
+    mode: Annotated[str | None, typer.Option(help="For a new index: hybrid (the default) or lexical.")] = None,
+    date: Annotated[str | None, typer.Option(help="The date of every file, whatever it says itself.")] = None,
+    scope: Annotated[str | None, typer.Option(help="Who may see them: global, user:NAME or group:NAME.")] = None,
+    publisher: Annotated[str | None, typer.Option(help="Count all the files as this one voice in a dispute.")] = None,
+    schema: Annotated[Path | None, typer.Option(help="A YAML file of predicates.")] = None,
+    git_history: Annotated[bool, typer.Option("--git-history", help="Read each commit at its author date.")] = False,
+    sync: Annotated[bool, typer.Option("--sync", help="Retract the files that have left a folder.")] = False,
+    day_first: Annotated[
+        bool | None, typer.Option("--day-first/--month-first", help="How to read a date such as 03/04/2021.")
+    ] = None,
+    encoding: Annotated[str | None, typer.Option(help="The encoding of files that are not Unicode.")] = None,
+    name: Annotated[str | None, typer.Option(help="Stands for PATH in source ids, so that it can move.")] = None,
+    exclude: Annotated[list[str] | None, typer.Option(help="Leave out what matches this glob. Repeatable.")] = None,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List every file.")] = False,
+) -> None:
+    """Add Markdown, text, reStructuredText, HTML, PDF, DOCX, JSON, JSONL and CSV files. Run it again after changes."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    from nuggetindex_common.index import NuggetIndex
+    from nuggetindex_common.model.errors import InputError
+    from nuggetindex_common.sources import add_files
+    from nuggetindex_common.sources.files import Options
+
+    # A mistyped command should not leave an empty index behind.
+    Options.checked(date, day_first, encoding, scope, publisher)
+    if not any(path.expanduser().exists() for path in paths):
+        raise InputError(f"{_printable(str(paths[0]))}: There is no such file or folder. Check the path.")
+
+    console = Console(stderr=True)
+    columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    settings: dict[str, Any] = {"mode": mode, "schema": schema}
+    with (
+        NuggetIndex(location, **settings) as index,
+        Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar,
+    ):
+        task = bar.add_task("", total=None)
+        report = add_files(
+            index,
+            *paths,
+            sync=sync,
+            git_history=git_history,
+            date=date,
+            day_first=day_first,
+            encoding=encoding,
+            scope=scope,
+            publisher=publisher,
+            name=name,
+            exclude=exclude or (),
+            progress=lambda done, total, file: bar.update(
+                task, completed=done - 1, total=total, description=_printable(Path(file.path).name)
+            ),
+        )
+    _summarize(report, verbose)
+    if report.failed:
+        raise typer.Exit(1)
+
+
+def _summarize(report: "FilesReport", verbose: bool) -> None:
+    changed = [file for file in report.files if file.outcome in ("read", "retracted")]
+    if verbose or len(changed) <= _LISTED_FILES:
+        for file in report.files if verbose else changed:
+            typer.echo(_line(file))
+    else:
+        origins = Counter(_DATE_ORIGINS[file.date_from] for file in changed if file.outcome == "read")
+        typer.echo(f"Dates: {', '.join(f'{n:,} {origin}' for origin, n in origins.items())}. --verbose lists them.")
+    for file in report.files:
+        if file.outcome != "skipped" or verbose or len(report.files) == 1:
+            for message in file.messages:
+                label = "Failed" if file.outcome == "failed" else "Note"
+                typer.echo(_printable(f"{label}: {_shown(file)}: {message}"), err=True)
+    typer.echo(str(report))
+
+
+def _line(file: "FileResult") -> str:
+    dated = f"{file.date:%Y-%m-%d}, " if file.date else ""
+    detail = f"  ({dated}{_DATE_ORIGINS[file.date_from]})" if file.outcome in ("read", "retracted") else ""
+    return _printable(f"{file.outcome:<9} {_shown(file)}{detail}")
+
+
+def _shown(file: "FileResult") -> str:
+    path = Path(file.path)
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def _printable(text: str) -> str:
+    """A file's name or contents must not steer the terminal."""
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
