@@ -150,7 +150,7 @@ class Ingest:
 _OVERWRITTEN = "a later document in the same call has its id, date and part; give chunks different values of `part`"
 
 
-def _as_facts(facts: Any) -> Iterator[Fact]:
+def _as_facts(facts: Any) -> Iterator[Any]:
     for fact in [facts] if isinstance(facts, Fact) else facts:
         if isinstance(fact, dict):
             try:

@@ -79,6 +79,10 @@ class Projection:
                     rows += [sparse_row(record, names, metadata, vocabulary) for record in records]
             yield [key for family in step for key in family], rows
 
+    def choose(self, choices: Choices) -> None:
+        """Take another embedder or mode from the next catch-up on, as after a reindex."""
+        self._choices = choices
+
     def close(self) -> None:
         self.sparse.close()
         if self.dense:

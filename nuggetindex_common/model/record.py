@@ -9,6 +9,12 @@ from nuggetindex_common.model.time import to_datetime
 Phase = tuple[int, int, str, bool]
 """From, until, the status then, and whether it is known to hold. Outside its phases a nugget does not hold."""
 
+# Why a nugget is up for review.
+DISPUTE = "dispute"
+CHALLENGE = "challenge"  # a lone claim against a consensus
+OVERTURN = "overturn"  # one source's stated change ended a consensus
+UNCONFIRMED = "unconfirmed"  # only a web search says so
+
 
 class Citation(NamedTuple):
     document: int

@@ -8,7 +8,7 @@ from nuggetindex_common.language.dates import format_period
 from nuggetindex_common.language.lexicon import FUNCTION_WORDS
 from nuggetindex_common.model.claim import OWN_BOUNDS
 from nuggetindex_common.model.nugget import Basis, Status
-from nuggetindex_common.model.record import Record
+from nuggetindex_common.model.record import UNCONFIRMED, Record
 from nuggetindex_common.model.time import DAY, EARLIEST, LATEST, Grain, Period
 
 HEADINGS = {
@@ -46,6 +46,8 @@ class Lines:
 
     def fact(self, record: Record, *, known: bool) -> str:
         notes = self._dates(record) if known else [*self._dates(record), NOT_KNOWN]
+        if record.review == UNCONFIRMED:
+            notes.append("unconfirmed: one web search result")
         text = _plain(_with_topic(record))
         return (
             f"{text} ({'; '.join(notes)}) {self._citations(record)}" if notes else f"{text} {self._citations(record)}"

@@ -18,8 +18,10 @@ from nuggetindex_common.storage.sparse import Snapshot
 _CONTESTED = Status.CONTESTED.value
 
 
-def search(request: Request, snapshot: Snapshot, dense: Dense | None, metadata_of: MetadataOf) -> SearchResult:
-    today = now()
+def search(
+    request: Request, snapshot: Snapshot, dense: Dense | None, metadata_of: MetadataOf, today: int | None = None
+) -> SearchResult:
+    today = now() if today is None else today
     question = read_question(request.query, request.as_of, today)
     only = Filter(request, question, today, metadata_of)
     ranked = rank(question, only, request.k, snapshot, dense) if request.k else []

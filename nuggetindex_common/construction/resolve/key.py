@@ -13,9 +13,9 @@ from nuggetindex_common.construction.resolve.succession import (
 )
 from nuggetindex_common.construction.resolve.values import ABSTAINS, same_values, sides
 from nuggetindex_common.construction.resolve.vote import vote
-from nuggetindex_common.model.claim import Claim, Stance
+from nuggetindex_common.model.claim import Claim, Origin, Stance
 from nuggetindex_common.model.policy import Policy
-from nuggetindex_common.model.record import Record
+from nuggetindex_common.model.record import UNCONFIRMED, Record
 from nuggetindex_common.model.schema import Schema
 from nuggetindex_common.model.time import EARLIEST
 
@@ -38,11 +38,26 @@ def resolve(key: int, claims: Sequence[Claim], renames: Renames, schema: Schema,
         if len(standings) > 1:
             _identify_witnesses(standings)
             _identify_values(standings, renames.get(contest[0], {}), policy)
-            _govern(standings, policy, functional=functional)
+        if len(confirmed := _confirmed(standings)) > 1:
+            _govern(confirmed, policy, functional=functional)
         predicate = schema.predicates.get(contest[2])
         repeats = predicate is not None and predicate.cardinality == "event-log"
         records += records_of(key, contest, standings, functional=functional, repeats=repeats)
     return records
+
+
+def _confirmed(standings: list[Standing]) -> list[Standing]:
+    """What a web search found displaces nothing until an independent source agrees."""
+    if all(standing.claim.source.origin != Origin.WEB for standing in standings):
+        return standings
+    witnesses: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for standing in standings:
+        witnesses[standing.side, _polarity(standing)].add(standing.witness)
+    for standing in standings:
+        if standing.claim.source.origin == Origin.WEB and len(witnesses[standing.side, _polarity(standing)]) < 2:
+            standing.review = UNCONFIRMED
+            standing.reason = "Found by a web search, and no independent source agrees yet."
+    return [standing for standing in standings if standing.review != UNCONFIRMED]
 
 
 def _govern(standings: list[Standing], policy: Policy, *, functional: bool) -> None:

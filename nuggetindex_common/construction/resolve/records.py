@@ -8,10 +8,8 @@ from nuggetindex_common.construction.resolve.standing import Mark, Standing, tou
 from nuggetindex_common.model.claim import Anchor, Aspect, Stance
 from nuggetindex_common.model.hashing import content_hash
 from nuggetindex_common.model.nugget import Basis, Rank, Status
-from nuggetindex_common.model.record import Citation, Phase, Record
+from nuggetindex_common.model.record import DISPUTE, Citation, Phase, Record
 from nuggetindex_common.model.time import EARLIEST, LATEST
-
-DISPUTE = "dispute"
 
 _ACTIVE, _CONTESTED, _DEPRECATED = Status.ACTIVE.value, Status.CONTESTED.value, Status.DEPRECATED.value
 _CLOSED = (Basis.REVISION, Basis.SUCCESSOR)

@@ -8,11 +8,10 @@ from nuggetindex_common.construction.resolve.standing import Mark, Standing, ove
 from nuggetindex_common.model.claim import UNDATED, Aspect, Claim, Stance
 from nuggetindex_common.model.nugget import Basis, Status
 from nuggetindex_common.model.policy import Policy
+from nuggetindex_common.model.record import OVERTURN
 from nuggetindex_common.model.time import LATEST
 
 SideOf = Callable[[Standing], str]
-
-OVERTURN = "overturn"
 
 
 def apply_later_words(standings: Sequence[Standing], side_of: SideOf) -> None:

@@ -11,9 +11,8 @@ from nuggetindex_common.construction.resolve.succession import SideOf
 from nuggetindex_common.model.claim import UNDATED, Aspect
 from nuggetindex_common.model.nugget import Basis, Status
 from nuggetindex_common.model.policy import Policy
+from nuggetindex_common.model.record import CHALLENGE
 from nuggetindex_common.model.time import DAY, EARLIEST, LATEST
-
-CHALLENGE = "challenge"
 
 _NO_WINNER = "Sources disagree, and no value has enough independent publishers to win."
 

@@ -26,7 +26,13 @@ CREATE INDEX claims_by_lineage ON claims (lineage, until);
 CREATE INDEX claims_by_object ON claims (object) WHERE object IS NOT NULL;
 CREATE INDEX claims_that_rename ON claims (link) WHERE link IS NOT NULL;
 
-CREATE TABLE changes (position BIGINT PRIMARY KEY, keys BLOB NOT NULL)
+CREATE TABLE changes (position BIGINT PRIMARY KEY, keys BLOB NOT NULL);
+
+CREATE TABLE extractions (digest TEXT NOT NULL, source_id TEXT NOT NULL, result BLOB NOT NULL);
+CREATE UNIQUE INDEX extractions_by_digest ON extractions (digest, source_id);
+CREATE INDEX extractions_by_source ON extractions (source_id);
+
+CREATE TABLE decisions (id TEXT PRIMARY KEY, body TEXT NOT NULL)
 """
 
 _MOST_PARAMETERS = 900

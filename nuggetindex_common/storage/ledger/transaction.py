@@ -45,6 +45,7 @@ class Transaction:
             self._note(map(Run._make, self.connection.execute(f"{RUNS} WHERE lineage = ?", (lineage,))))
             self.connection.execute("DELETE FROM claims WHERE lineage = ?", (lineage,))
         self.connection.execute("DELETE FROM documents WHERE source_id = ?", (source_id,))
+        self.connection.execute("DELETE FROM extractions WHERE source_id = ?", (source_id,))
         return len(rows)
 
     def put_note(self, name: str, value: str) -> None:
