@@ -1,0 +1,1 @@
+"""Looking into an index: what held when, why, what changed, and what it knew at an earlier date."""
