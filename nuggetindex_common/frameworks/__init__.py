@@ -1,0 +1,1 @@
+"""What the LangChain and LlamaIndex adapters share. Nothing here imports either framework."""
