@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from nuggetindex_common.construction.extract.choice import as_extractor
 from nuggetindex_common.indexing import listing
@@ -15,11 +15,16 @@ from nuggetindex_common.model.policy import Policy
 from nuggetindex_common.model.report import AddReport
 from nuggetindex_common.model.schema import SchemaLike
 from nuggetindex_common.model.time import TimeLike, now, parse_time, to_seconds
-from nuggetindex_common.retrieval.request import View, checked_request
-from nuggetindex_common.retrieval.result import SearchResult
+from nuggetindex_common.retrieval.request import Request, View, checked_request
+from nuggetindex_common.retrieval.result import Hit, SearchResult
 from nuggetindex_common.retrieval.search import search
+from nuggetindex_common.review.retrievals import Retrievals
 from nuggetindex_common.storage.ledger import Ledger
 from nuggetindex_common.storage.location import Location, open_stores
+
+if TYPE_CHECKING:
+    from nuggetindex_common.audit.explain import Explanation
+    from nuggetindex_common.freshness import Freshness
 
 
 class NuggetIndex:
@@ -38,13 +43,16 @@ class NuggetIndex:
         embedder: object = None,
         schema: SchemaLike | None = None,
         policy: Policy | None = None,
+        freshness: "Freshness | None" = None,
     ) -> None:
+        self._freshness = freshness
         choices = Choices.checked(mode, embedder, schema, policy)
         chosen_extractor = as_extractor(extractor)
         self._stores = open_stores(location)
         try:
             self._ledger = Ledger(self._stores.database)
             self._projection = Projection(self._stores, self._ledger, settle(self._ledger, choices), choices)
+            self._retrievals = Retrievals(self._stores.database)
             self._ingest = Ingest(self._projection, chosen_extractor)
             self._projection.current()
         except BaseException:
@@ -82,12 +90,53 @@ class NuggetIndex:
         where: Mapping[str, Any] | None = None,
         strict: bool = False,
         max_tokens: int | None = None,
+        known_at: TimeLike | None = None,
     ) -> SearchResult:
         """At most `k` facts and disputes that hold at `as_of`, or else at the time that the question asks about."""
         request = checked_request(
             query, k=k, as_of=as_of, view=view, scopes=scopes, where=where, strict=strict, max_tokens=max_tokens
         )
+        if known_at is not None:
+            from nuggetindex_common.audit.known_at import search_known_at
+
+            return search_known_at(self, request, to_seconds(parse_time(known_at, "time `known_at`")))
+        result = self._search(request)
+        self._retrievals.note(result)
+        return self._freshness.refreshed(self, request, result) if self._freshness else result
+
+    def _search(self, request: Request) -> SearchResult:
         return search(request, self._projection.current(), self._projection.dense, self._ledger.metadata)
+
+    def timeline(self, subject: str, predicate: str | None = None, *, scopes: Iterable[str] = ()) -> list[Nugget]:
+        """What has been said of a subject, in any state, oldest first."""
+        from nuggetindex_common.audit.timeline import timeline
+
+        return timeline(self._projection, subject, predicate, scopes)
+
+    def disputes(self, *, as_of: TimeLike | None = None, scopes: Iterable[str] = ()) -> list[Hit]:
+        """The disputes that are open now, or at `as_of`, each with all its sides."""
+        from nuggetindex_common.audit.disputes import disputes
+
+        return disputes(self._projection, as_of, scopes)
+
+    def explain(self, id: str) -> "Explanation":
+        """Why a nugget has its status: the rule that decided, its rivals, and each source's words."""
+        from nuggetindex_common.audit.explain import explain
+
+        return explain(self._projection, id)
+
+    def reindex(
+        self,
+        *,
+        mode: Literal["hybrid", "lexical"] | None = None,
+        extractor: object = None,
+        embedder: object = None,
+        schema: SchemaLike | None = None,
+    ) -> AddReport:
+        """Move to another mode, embedder, schema or extractor, from the stored text. Decisions are kept."""
+        from nuggetindex_common.indexing.reindex import reindex
+
+        return reindex(self._projection, self._ingest, Choices.checked(mode, embedder, schema, None), extractor)
 
     def nuggets(self) -> list[Nugget]:
         """Every nugget, in any state and any scope."""
@@ -118,7 +167,20 @@ class NuggetIndex:
     async def aget(self, id: str) -> Nugget | None:
         return await asyncio.to_thread(self.get, id)
 
+    async def atimeline(self, subject: str, predicate: str | None = None, **options: Any) -> list[Nugget]:
+        return await asyncio.to_thread(self.timeline, subject, predicate, **options)
+
+    async def adisputes(self, **options: Any) -> list[Hit]:
+        return await asyncio.to_thread(self.disputes, **options)
+
+    async def aexplain(self, id: str) -> "Explanation":
+        return await asyncio.to_thread(self.explain, id)
+
+    async def areindex(self, **options: Any) -> AddReport:
+        return await asyncio.to_thread(self.reindex, **options)
+
     def close(self) -> None:
+        self._retrievals.close()
         self._projection.close()
         self._stores.close()
 

@@ -4,6 +4,7 @@ This is the paper's Algorithm 1 as far as one document can take it. A start that
 the bounds that revisions and successors give, are filled in when the key is resolved.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from nuggetindex_common.model.time import EARLIEST, LATEST, YEAR, Grain, Period
 
 _LEAD_UP = 4 * YEAR  # how long before "graduated in 1960" or "until 1960" the sentence is taken to be about
 _LONGEST_GAP = 12 * YEAR  # undated narrative is not stretched further than this towards the next date
+_SIDE_CLAUSE = re.compile(r"\w,? (?:who|whose|which|that (?:is|was|were|had|\w+ed)|where|if|because|and there) ")
 _OPENING = (Relation.SINCE, Relation.AS_OF, Relation.AFTER)
 _CLOSING = (Relation.UNTIL, Relation.BEFORE)
 
@@ -61,6 +63,8 @@ def _own_timing(statement: Statement, key: Canonical, date: int, vocabulary: Voc
     timing = Timing(key.stance, Aspect.BYGONE if statement.tense is Tense.PAST else Aspect.STATE)
     if statement.times:
         dated = [mention for mention in statement.times if _dates_the_clause(mention, statement)]
+        if len(dated) > 1:
+            dated = _main_dates(dated, statement.text)
         if dated:
             _apply_dates(timing, dated, statement, key, date)
         else:
@@ -84,6 +88,15 @@ def _dates_the_clause(mention: TimeMention, statement: Statement) -> bool:
     return not after.startswith(("is ", "was ", "are ", "were ", "also ", "known ", "better "))
 
 
+def _main_dates(dated: list[TimeMention], text: str) -> list[TimeMention]:
+    """Dates in brackets give way to the others, and a sentence is not about the decades between two dates."""
+    outside = [m for m in dated if text.count("(", 0, m.begin + 1) == text.count(")", 0, m.begin)] or dated
+    first = outside[0].first
+    if first is None or outside[-1].relation is Relation.UNTIL:
+        return outside
+    return [mention for mention in outside if mention.first and abs(mention.first.start - first.start) <= _LONGEST_GAP]
+
+
 def _apply_labels(timing: Timing, mentions: Sequence[TimeMention]) -> None:
     """ "The 1998 World Cup" limits nothing, but hints at the time."""
     periods = [mention.first for mention in mentions if mention.first and mention.relation is Relation.LABEL]
@@ -101,6 +114,8 @@ def _apply_dates(timing: Timing, dated: list[TimeMention], statement: Statement,
     is_state = statement.verb in STATIVE_VERBS or not statement.verb or (key.value and key.stance is Stance.HOLDS)
     length = next((mention.seconds for mention in statement.times if mention.relation is Relation.DURATION), 0)
 
+    if not key.value and not _limits_whole_sentence(dated[0], statement):
+        return
     if relations == [Relation.RANGE] or (len(dated) == 2 and dated[1].relation is Relation.UNTIL and first != last):
         _apply_range(
             timing, first, last, is_state=bool(is_state) or statement.tense is not Tense.PAST or bool(key.value)
@@ -116,6 +131,13 @@ def _apply_dates(timing: Timing, dated: list[TimeMention], statement: Statement,
         _apply_event(timing, first, statement, is_state=bool(is_state) and key.stance is Stance.HOLDS)
     if length and timing.end == LATEST:
         timing.focus_end = max(timing.focus_end, first.end + length)
+
+
+def _limits_whole_sentence(mention: TimeMention, statement: Statement) -> bool:
+    """A date in a side clause, or a day that comes round each year, must not hide the sentence at other times."""
+    if mention.relative and statement.tense is Tense.PRESENT and mention.relation is not Relation.SINCE:
+        return False
+    return not _SIDE_CLAUSE.search(statement.text, 0, mention.begin)
 
 
 def _apply_range(timing: Timing, first: Period, last: Period, *, is_state: bool) -> None:

@@ -5,11 +5,10 @@ from functools import lru_cache
 from typing import Any
 
 from nuggetindex_common.construction.vocabulary import Vocabulary
-from nuggetindex_common.model.claim import Anchor
+from nuggetindex_common.language.names import name_key
 from nuggetindex_common.model.nugget import Status
 from nuggetindex_common.model.record import Record
 from nuggetindex_common.model.time import EARLIEST, LATEST
-from nuggetindex_common.retrieval.closeness import year_tags
 from nuggetindex_common.storage.dense import VectorRow
 from nuggetindex_common.storage.sparse import SparseRow
 from nuggetindex_common.storage.sparse.fields import UNDER_REVIEW, metadata_tags, name_tag
@@ -23,14 +22,12 @@ def sparse_row(
     text = record.text
     context = [word for word in _words_of(record.topic) if word not in text]
     context += [record.section, *other_names]
-    tags = [_tag_of(vocabulary.name_key(record.topic))]
+    tags = list({_tag_of(name_key(record.topic)), _tag_of(vocabulary.name_key(record.topic))})
     if record.value:
         names = [vocabulary.name_key(record.subject), *([record.value[2:]] if record.value[0] == "n" else [])]
         tags += map(_tag_of, [*names, *other_names])
         context += [spelling for name in names for spelling in vocabulary.spellings(name)]
         context.append(" ".join(word for word in vocabulary.synonyms(record.predicate) if word not in text.lower()))
-    if record.anchor != Anchor.NONE:
-        tags += year_tags(record.focus_start, record.focus_end)
     if record.review:
         tags.append(UNDER_REVIEW)
     if metadata:

@@ -64,7 +64,7 @@ PARTICIPLES = frozenset(forms[-1] for forms in VERB_FORMS) | {"born"}
 NOT_PAST = table("bed red shed need feed seed speed breed exceed proceed succeed indeed hundred sacred united embed")
 
 PRESENT_VERBS = table("""
-    allow apply belong charge come contain cost cover depend dislike employ enjoy expire follow get give go hate hold
+    allow apply become belong charge come contain cost cover depend dislike employ enjoy expire follow get give go hate hold
     include keep know lead like live love maintain make mean need offer operate own pay prefer provide receive remain
     report require reside run say sell serve speak stand support take use want weigh work
 """)

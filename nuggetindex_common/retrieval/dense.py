@@ -1,7 +1,23 @@
 """The vector side of a hybrid search."""
 
-from nuggetindex_common.storage.dense import DenseIndex
+from typing import NamedTuple
+
+from tantivy import DocAddress, Occur, Query
+
+from nuggetindex_common.storage.dense import DenseIndex, VectorFilter
 from nuggetindex_common.storage.embedders import Embedder
+from nuggetindex_common.storage.sparse import Snapshot, SparseFilter
+from nuggetindex_common.storage.sparse.fields import SCHEMA, number_of
+from nuggetindex_common.storage.sparse.snapshot import Conditions
+
+_MOST_LISTED = 2_000
+_MOST_FETCHED = 4_000
+
+
+class Neighbour(NamedTuple):
+    similarity: float
+    number: int
+    address: DocAddress
 
 
 class Dense:
@@ -26,6 +42,44 @@ class Dense:
             self.index.refresh()
         self._position = position
 
+    def nearest(self, text: str, only: SparseFilter, snapshot: Snapshot, needed: int) -> list[Neighbour]:
+        """The nearest nuggets that pass the filter, best first.
+
+        A filter inside the vector store costs a hundred times a plain query. So this fetches more than it needs
+        and has Tantivy apply the filter; if too few pass, Tantivy also tells how rare they are.
+        """
+        vector, conditions = self.embedder.embed_query(text), snapshot.conditions(only)
+        limit = needed + needed // 2 + 10
+        passing = _passing(self.index.search(vector, limit), snapshot, conditions)
+        if len(passing) >= needed or limit >= snapshot.size or not conditions:
+            return passing
+        everything = Query.boolean_query(conditions)
+        count = snapshot.count(everything)
+        if count <= len(passing):
+            return passing
+        if count <= _MOST_LISTED:
+            ids = snapshot.ids([address for _, address in snapshot.search(everything, count)])
+            return _passing(self.index.search(vector, limit, ids=ids), snapshot, conditions)
+        while limit < _MOST_FETCHED:
+            limit = min(max(4 * limit, 2 * needed * snapshot.size // count), _MOST_FETCHED)
+            passing = _passing(self.index.search(vector, limit), snapshot, conditions)
+            if len(passing) >= needed or limit >= snapshot.size:
+                return passing[: 2 * needed]
+        found = self.index.search(vector, limit if only.tags else 2 * needed, VectorFilter(*only[:3]))
+        return _passing(found, snapshot, conditions)[: 2 * needed]
+
     def advance(self, position: int) -> None:
         self.index.advance(position)
         self._position = position
+
+
+def _passing(found: list[tuple[str, float]], snapshot: Snapshot, conditions: Conditions) -> list[Neighbour]:
+    """The snapshot has the last word, since the vector store may be a write ahead or behind."""
+    if not found:
+        return []
+    similarity = {number_of(id): value for id, value in found}
+    listed = (Occur.Must, Query.term_set_query(SCHEMA, "number", list(similarity)))
+    addresses = [address for _, address in snapshot.search(Query.boolean_query([listed, *conditions]), len(found))]
+    numbers = snapshot.column("number", addresses)
+    neighbours = map(Neighbour, (similarity[number] for number in numbers), numbers, addresses)
+    return sorted(neighbours, key=lambda neighbour: (-neighbour.similarity, neighbour.number))

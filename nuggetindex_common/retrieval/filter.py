@@ -26,6 +26,7 @@ class Candidate:
     status: str  # at the time asked
     known: bool  # to hold at that time
     lexical: float = 0.0
+    hop: float = 0.0  # its match with the names that the best hits brought up
     dense: float = 0.0
     score: float = 0.0
 

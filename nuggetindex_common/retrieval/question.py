@@ -8,12 +8,14 @@ from nuggetindex_common.language import lexicon
 from nuggetindex_common.language.dates import Relation, TimeMention, find_times
 from nuggetindex_common.language.lexicon import FUNCTION_WORDS, PAST_AUXILIARIES, PRESENT_AUXILIARIES, is_past
 from nuggetindex_common.language.words import table
-from nuggetindex_common.model.time import EARLIEST, LATEST
+from nuggetindex_common.model.time import EARLIEST, LATEST, Grain
 
 _WORD = re.compile(r"[\w']+")
 _QUESTION_WORDS = table("who whom whose what which where when why how")
 _ABOUT_THE_PAST = table("former formerly previous previously ever history historical originally earlier predecessor")
 _ABOUT_NOW = table("now currently current today presently nowadays latest")
+_WANTS_NO_NAME = re.compile(r"\b(?:[Hh]ow \w+|Why|When|[Ww]hat (?:year|date|percentage))\b")
+_FIXED_EVENTS = ("born ", "died ", "founded ", "established ", "released ")
 _RELATIVE_CLAUSE = re.compile(r"\w\w,? (?:\w+ ){2,}?(?:who|whose|that|which) (?:\w+ed|was|were|had|won|is|has)\b")
 
 
@@ -32,19 +34,22 @@ class Question:
     source: TimeSource
     looks_back: bool = False  # about now, but through a past fact: "Who runs the firm that was founded in 1987?"
 
+    @property
+    def wants_name(self) -> bool:
+        return not _WANTS_NO_NAME.search(self.text)
+
 
 def read_question(query: str, as_of: int | None, today: int) -> Question:
     if as_of is not None:
         return Question(query, as_of, as_of + 1, TimeSource.AS_OF)
     lower = _WORD.findall(query.lower().replace("’", "'"))
-    mentions = [mention for mention in find_times(query, today=today) if _is_time_asked(mention, query, lower)]
-    if mentions:
+    tense = _main_auxiliary(lower)
+    if mentions := _times_asked(query, tense, today):
         start, end = _period(mentions, today)
         text = query
         for mention in reversed(mentions):
             text = f"{text[: mention.begin]} {text[mention.stop :]}"
         return Question(text if _WORD.search(text) else query, start, end, TimeSource.QUESTION)
-    tense = _main_auxiliary(lower)
     if tense in lexicon.FUTURE_AUXILIARIES:
         return Question(query, today, LATEST, TimeSource.QUESTION)
     is_past_tense = tense in PAST_AUXILIARIES or (tense not in PRESENT_AUXILIARIES and bool(tense))
@@ -63,12 +68,25 @@ def content_words(text: str) -> str:
     return " ".join(word.removesuffix("'s") for word in kept or found) if text.isascii() or kept else text
 
 
-def _is_time_asked(mention: TimeMention, query: str, lower: list[str]) -> bool:
-    if mention.first is None or mention.relation is Relation.LABEL:
+def _times_asked(query: str, tense: str, today: int) -> list[TimeMention]:
+    """In "Where did the man who was born in 1978 play in 2011?" the first date only says which man."""
+    dated = [found for found in find_times(query, today=today) if found.first and found.relation is not Relation.LABEL]
+    own = [mention for mention in dated if not _describes(mention, query)]
+    if not own:
+        others = [mention for mention in dated if not query.endswith(_FIXED_EVENTS, 0, mention.begin)]
+        return others[-1:] if tense not in PRESENT_AUXILIARIES else []
+    if len(own) > 1 and len(query[own[-2].stop : own[-1].begin].split()) > 2:
+        return [next((mention for mention in own if mention.relation is Relation.RANGE or not mention.begin), own[-1])]
+    return own
+
+
+def _describes(mention: TimeMention, query: str) -> bool:
+    if mention.relation is Relation.RANGE:
         return False
-    # In "Who directed the film that won in 1994?" the date picks out the film; it does not limit the answer.
+    if query.endswith(_FIXED_EVENTS, 0, mention.begin):
+        return True
     clause = _RELATIVE_CLAUSE.search(query, 0, mention.begin)
-    return not clause or mention.relation is Relation.RANGE or "," in query[clause.end() : mention.begin]
+    return clause is not None and "," not in query[clause.end() : mention.begin]
 
 
 def _period(mentions: list[TimeMention], today: int) -> tuple[int, int]:
@@ -79,7 +97,7 @@ def _period(mentions: list[TimeMention], today: int) -> tuple[int, int]:
     open_end = today + 1 if end <= today else LATEST
     return {
         Relation.SINCE: (start, open_end),
-        Relation.AFTER: (end if periods[0].grain < 4 or end > today else start, open_end),
+        Relation.AFTER: (end if periods[0].grain < Grain.YEAR or end > today else start, open_end),
         Relation.BEFORE: (EARLIEST, start),
         Relation.UNTIL: (EARLIEST, end),
         Relation.BY: (EARLIEST, end),

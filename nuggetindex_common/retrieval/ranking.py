@@ -1,41 +1,65 @@
-"""Finding and ordering the nuggets that pass the filter."""
+"""Chooses how a question is ranked, and where its weak tail begins."""
 
-from tantivy import Occur, Query
+import math
+from collections.abc import Iterator, Sequence
 
-from nuggetindex_common.retrieval.dense import Dense
+import numpy as np
+
+from nuggetindex_common.model.time import EARLIEST, LATEST, YEAR
+from nuggetindex_common.retrieval import history
+from nuggetindex_common.retrieval.dense import Neighbour
 from nuggetindex_common.retrieval.filter import Candidate, Filter
-from nuggetindex_common.retrieval.question import Question, content_words
-from nuggetindex_common.storage.dense import VectorFilter
+from nuggetindex_common.retrieval.matching import Matching
+from nuggetindex_common.retrieval.question import Question, TimeSource
+from nuggetindex_common.retrieval.subject import find_subject
+from nuggetindex_common.retrieval.terms import Terms
 from nuggetindex_common.storage.sparse import Snapshot
-from nuggetindex_common.storage.sparse.fields import terms
-from nuggetindex_common.storage.sparse.snapshot import term_query
+
+_ALWAYS_KEPT = 5
+_WEAK_SHARE = 0.25  # of the best score
+M = [2.62, 3.2]
 
 
-def rank(question: Question, only: Filter, k: int, snapshot: Snapshot, dense: Dense | None) -> list[Candidate]:
-    words = list(dict.fromkeys(terms(content_words(question.text))))[:64]
-    if not words:
-        return []
-    clauses = [(Occur.Should, term_query(word)) for word in words] + snapshot.conditions(only.coarse)
-    query = Query.boolean_query(clauses, minimum_number_should_match=1)
-    limit = 2 * k + 10
-    while True:
-        matches = snapshot.search(query, limit)
-        found = {}
-        for score, address in matches:
-            if candidate := only.admit(snapshot.record(address)):
-                candidate.lexical = score / matches[0][0]
-                found[candidate.record.id] = candidate
-        if len(found) >= k or len(matches) < limit:
-            break
-        limit *= 4
-    if dense:
-        near = dict(
-            dense.index.search(dense.embedder.embed_query(question.text), 2 * k, VectorFilter(*only.coarse[:3]))
+def rank(
+    question: Question, only: Filter, k: int, snapshot: Snapshot, neighbours: Sequence[Neighbour], *, audit: bool
+) -> Iterator[Candidate]:
+    """The nuggets that pass the filter, best first."""
+    terms, conditions = Terms(question.text, snapshot), snapshot.conditions(only.coarse)
+    is_dated = question.source is TimeSource.QUESTION and question.start > EARLIEST and question.end < LATEST
+    if (is_dated or question.source is TimeSource.AS_OF) and terms.all and not audit:
+        subject = find_subject(
+            terms, neighbours, snapshot, snapshot.conditions(only.coarse._replace(start=EARLIEST, end=LATEST))
         )
-        for record in snapshot.with_ids(list(near)):
-            if candidate := found.get(record.id) or only.admit(record):
-                candidate.dense = near[record.id]
-                found[record.id] = candidate
-    for candidate in found.values():
-        candidate.score = (candidate.lexical + candidate.dense) * (1 if candidate.known else 0.7)
-    return sorted(found.values(), key=lambda candidate: (-candidate.score, candidate.record.id))
+        pool = subject and history.gather(subject, terms, snapshot, conditions)
+        if pool and (found := _from_history(pool, question, only, k, snapshot, neighbours)):
+            yield from found
+            return
+    ranked = Matching(question, terms, only, snapshot, conditions).rank(neighbours, 2 * k + 10)
+    for place, candidate in enumerate(ranked):
+        if audit or place < _ALWAYS_KEPT or candidate.score >= _WEAK_SHARE * ranked[0].score:
+            yield candidate
+
+
+def _from_history(
+    pool: history.Pool, question: Question, only: Filter, k: int, snapshot: Snapshot, neighbours: Sequence[Neighbour]
+) -> list[Candidate]:
+    similarity = similarity_column(pool, neighbours, snapshot) if neighbours else None
+    margin = M[question.end - question.start > 1.1 * YEAR]
+    found: list[Candidate] = []
+    best = None
+    for place, score, safe_score in history.ranked(history.features(pool, question, similarity)):
+        if best is not None and (score < best - margin - 1.5 or len(found) > k + 4):
+            break
+        if best is not None and safe_score < best - margin:
+            continue
+        if candidate := only.admit(snapshot.record(pool.addresses[place])):
+            best = score if best is None else best
+            candidate.score = math.exp((score - best) / 4)
+            found.append(candidate)
+    return found
+
+
+def similarity_column(pool: history.Pool, neighbours: Sequence[Neighbour], snapshot: Snapshot) -> history.Column:
+    floor = neighbours[-1].similarity
+    above = {number: (similarity - floor) / 0.25 for similarity, number, _ in neighbours}
+    return np.array([above.get(number, 0.0) for number in snapshot.column("number", pool.addresses)])

@@ -1,13 +1,14 @@
 """One search, from its request to its result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from nuggetindex_common.model.claim import Stance
+from nuggetindex_common.model.errors import StorageError
 from nuggetindex_common.model.nugget import Status
 from nuggetindex_common.model.record import Record
 from nuggetindex_common.model.time import now, to_datetime
 from nuggetindex_common.retrieval.context import HEADINGS, Lines, estimated_tokens, render_context
-from nuggetindex_common.retrieval.dense import Dense
+from nuggetindex_common.retrieval.dense import Dense, Neighbour
 from nuggetindex_common.retrieval.filter import Candidate, Filter, MetadataOf
 from nuggetindex_common.retrieval.question import Question, read_question
 from nuggetindex_common.retrieval.ranking import rank
@@ -24,11 +25,13 @@ def search(
     today = now() if today is None else today
     question = read_question(request.query, request.as_of, today)
     only = Filter(request, question, today, metadata_of)
-    ranked = rank(question, only, request.k, snapshot, dense) if request.k else []
+    neighbours, warnings = _neighbours(dense, question, only, snapshot, request.k)
+    audit = request.view == "all"
+    ranked = rank(question, only, request.k, snapshot, neighbours, audit=audit) if request.k else ()
 
     hits: list[Hit] = []
     lines, budget = Lines(today), _Budget(request.max_tokens)
-    for candidate, sides in _distinct(ranked, question, only, snapshot, audit=request.view == "all"):
+    for candidate, sides in _distinct(ranked, question, only, snapshot, audit=audit):
         cited = len(lines.numbers)
         if len(sides) > 1:
             status, text = _CONTESTED, lines.dispute(sides, known=candidate.known)
@@ -42,7 +45,20 @@ def search(
         if len(hits) == request.k:
             break
     time = SearchTime(to_datetime(question.start), to_datetime(question.end), question.source.value)
-    return SearchResult(hits, render_context((hit.status, hit.text) for hit in hits), time, tuple(lines.numbers))
+    context = render_context((hit.status, hit.text) for hit in hits)
+    return SearchResult(hits, context, time, tuple(lines.numbers), warnings)
+
+
+def _neighbours(
+    dense: Dense | None, question: Question, only: Filter, snapshot: Snapshot, k: int
+) -> tuple[list[Neighbour], tuple[str, ...]]:
+    """The nearest nuggets by meaning, or a warning if the vector store is out of reach."""
+    if dense is None or not k or not snapshot.size or not any(map(str.isalnum, question.text)):
+        return [], ()
+    try:
+        return dense.nearest(question.text, only.coarse, snapshot, max(k, 20)), ()
+    except StorageError as error:
+        return [], (f"This search was lexical only. {error}",)
 
 
 class _Budget:
@@ -59,7 +75,7 @@ class _Budget:
 
 
 def _distinct(
-    ranked: list[Candidate], question: Question, only: Filter, snapshot: Snapshot, *, audit: bool
+    ranked: Iterable[Candidate], question: Question, only: Filter, snapshot: Snapshot, *, audit: bool
 ) -> Iterator[tuple[Candidate, list[Record]]]:
     """Each fact once, and each dispute once with all its sides."""
     shown: set[object] = set()

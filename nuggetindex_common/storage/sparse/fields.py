@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import tantivy
@@ -10,7 +11,7 @@ from tantivy import Filter, Tokenizer
 from nuggetindex_common.language.words import fold
 from nuggetindex_common.model.hashing import content_hash
 
-LAYOUT = 1
+LAYOUT = 2
 """Raise it when the fields, the records or the rules of resolution change: indexes are then built again."""
 
 ANALYZER_NAME = "nuggets"
@@ -35,8 +36,10 @@ def _schema() -> tantivy.Schema:
     builder.add_text_field("body", tokenizer_name=ANALYZER_NAME, index_option="freq")
     builder.add_text_field("scope", tokenizer_name="raw", index_option="basic")
     builder.add_text_field("tags", tokenizer_name="whitespace", index_option="basic")
-    builder.add_integer_field("key", indexed=True)
-    builder.add_integer_field("number", indexed=True)
+    builder.add_integer_field("key", indexed=True, fast=True)
+    builder.add_integer_field("number", indexed=True, fast=True)
+    builder.add_integer_field("topic", fast=True)
+    builder.add_integer_field("traits", fast=True)
     builder.add_integer_field("start", fast=True)
     builder.add_integer_field("end", fast=True)
     builder.add_bytes_field("record", stored=True)
@@ -69,6 +72,11 @@ def metadata_tags(metadata: Mapping[str, Any]) -> Iterator[str]:
         for item in value if isinstance(value, list) else [value]:
             if not isinstance(item, dict | list):
                 yield metadata_tag(name, item)
+
+
+@lru_cache(maxsize=4096)
+def topic_number(topic: str) -> int:
+    return content_hash(topic) >> 23
 
 
 def name_tag(name_key: str) -> str:

@@ -1,7 +1,7 @@
 """One committed state of the Tantivy index. It never changes, so a search cannot see half of a write."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import orjson
 import tantivy
@@ -16,6 +16,7 @@ UNUSABLE = -1
 """The position of an index that must be built again."""
 
 Match = tuple[float, tantivy.DocAddress]
+Conditions = list[tuple[Occur, Query]]
 
 
 class SparseFilter(NamedTuple):
@@ -30,6 +31,7 @@ class SparseFilter(NamedTuple):
 class Snapshot:
     def __init__(self, searcher: tantivy.Searcher, ledger_id: str) -> None:
         self._searcher = searcher
+        self._topics: dict[int, str] = {}
         self.size = max(searcher.num_docs - 1, 0)
         self.position = 0 if not searcher.num_docs else UNUSABLE
         for _, address in searcher.search(tag_query(MARKER), 1, count=False).hits:
@@ -41,7 +43,7 @@ class Snapshot:
     def frequency(self, term: str) -> int:
         return self._searcher.doc_freq("body", term)
 
-    def conditions(self, only: SparseFilter) -> list[tuple[Occur, Query]]:
+    def conditions(self, only: SparseFilter) -> Conditions:
         """The filter as clauses that add nothing to a score."""
         required = [Query.term_set_query(SCHEMA, "tags", list(group)) for group in only.tags]
         if not self._all_global:
@@ -55,8 +57,24 @@ class Snapshot:
     def search(self, query: Query, limit: int) -> list[Match]:
         return self._searcher.search(query, limit, count=False).hits
 
+    def count(self, query: Query) -> int:
+        return cast(int, self._searcher.search(query, 1, count=True).count)  # type: ignore[attr-defined]
+
     def record(self, address: tantivy.DocAddress) -> Record:
         return Record._make(orjson.loads(self._searcher.doc(address)["record"][0]))
+
+    def column(self, field: str, addresses: list[tantivy.DocAddress]) -> list[int]:
+        return cast(list[int], self._searcher.fast_field_values(field, addresses))
+
+    def ids(self, addresses: list[tantivy.DocAddress]) -> list[str]:
+        columns = zip(self.column("key", addresses), self.column("number", addresses), strict=True)
+        return [f"{key:016x}{number:012x}" for key, number in columns]
+
+    def topic(self, number: int, address: tantivy.DocAddress) -> str:
+        """The topic that has this number, read from a nugget of it the first time."""
+        if number not in self._topics:
+            self._topics[number] = self.record(address).topic
+        return self._topics[number]
 
     def matching(self, query: Query) -> Iterator[Record]:
         first = self._searcher.search(query, 64, count=True)

@@ -19,8 +19,10 @@ from nuggetindex_common.storage.sparse.fields import (
     SCHEMA,
     number_of,
     prepared,
+    topic_number,
 )
 from nuggetindex_common.storage.sparse.snapshot import Snapshot
+from nuggetindex_common.storage.sparse.traits import pack
 
 _WRITER_HEAP = 200_000_000
 
@@ -52,6 +54,8 @@ class SparseWriter:
             document.add_text("tags", tags)
             document.add_integer("key", record.key)
             document.add_integer("number", number_of(record.id))
+            document.add_integer("topic", topic_number(record.topic))
+            document.add_integer("traits", pack(record))
             document.add_integer("start", start)
             document.add_integer("end", end)
             document.add_bytes("record", orjson.dumps(tuple(record)))

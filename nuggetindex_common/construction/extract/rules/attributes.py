@@ -1,6 +1,6 @@
 """Triples that a noun states: "The budget of Heron is $2m", "Norvik has 4,200 employees", "Price: $20"."""
 
-from nuggetindex_common.construction.extract.protocol import Triple
+from nuggetindex_common.construction.extract.protocol import Tense, Triple
 from nuggetindex_common.construction.extract.rules.clause import Clause, join
 from nuggetindex_common.construction.extract.rules.discourse import Discourse
 from nuggetindex_common.construction.extract.rules.relations import Reading
@@ -70,6 +70,8 @@ class _Reader:
         value = self._value(attribute, predicate, start)
         if value is None:
             return None
+        if not (owner_tokens or owner or predicate) and clause.tense is Tense.PAST and not clause.times:
+            return None  # "The first locos were 24042 and 24045" measures nothing
         if owner_tokens:
             owner = self.discourse.named(owner_tokens) or join(owner_tokens)
         condition = f"{join(limit)} {value.condition}".strip()
@@ -112,10 +114,16 @@ class _Reader:
     def _value(self, attribute: list[str], predicate: str | None, start: int) -> Value | None:
         clause = self.clause
         if predicate is not None:
+            if self.vocabulary[predicate].role:
+                return None
             if self.vocabulary[predicate].object == "place" and clause.lower[start : start + 1] in (["in"], ["at"]):
                 start += 1
             return read_value(clause, start, self.vocabulary[predicate])
-        if len(attribute) > 1 and all(map(is_name_word, attribute)):
+        if (
+            (len(attribute) > 1 and all(map(is_name_word, attribute)))
+            or attribute[0].endswith("ing")
+            and "to" in attribute
+        ):
             return None
         if attribute[-1].lower() in _DATE_NOUNS and start >= len(clause.tokens):
             return read_date(clause, start)

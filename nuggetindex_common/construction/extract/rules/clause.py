@@ -160,6 +160,8 @@ def _is_finite(clause: Clause, start: int, index: int) -> bool:
     if before in _NEVER_BEFORE_VERB:
         return False
     following = clause.lower[index + 1] if index + 1 < len(clause.lower) else ""
+    if word == "become":
+        return True
     if is_past(word):
         return following != "by" and "-" not in word.removeprefix("re-").removeprefix("co-")
     if following in AUXILIARIES or following == "of" or is_past(following):
@@ -167,7 +169,11 @@ def _is_finite(clause: Clause, start: int, index: int) -> bool:
     if word.endswith("s") and not word.endswith(("ss", "us", "is", "'s")) and word not in lexicon.FUNCTION_WORDS:
         after_name = index - 1 > start and clause.tokens[index - 1][0].isupper() and following in _NEVER_BEFORE_VERB
         return word[:-1] in lexicon.PRESENT_VERBS or before in ("he", "she", "it") or after_name
-    return before in ("i", "we", "you", "they") or (word in lexicon.PRESENT_VERBS and before.endswith("s"))
+    if before == "i" and index - 1 > start and clause.tokens[index - 2][0].isupper():
+        return False  # "Albert I of Belgium"
+    return (before in ("i", "we", "you", "they") and word not in lexicon.FUNCTION_WORDS and word.isalpha()) or (
+        word in lexicon.PRESENT_VERBS and before.endswith("s")
+    )
 
 
 def _continues_verb_group(clause: Clause, index: int) -> bool:

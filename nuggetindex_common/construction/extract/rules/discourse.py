@@ -15,6 +15,7 @@ _THIRD_PERSON = {"am": "is", "have": "has", "do": "does", "don't": "doesn't", "h
 _CONTRACTED = {"m": "is", "ve": "has", "ll": "will", "d": "would"}
 _UNINFLECTED = MODALS | ADVERBS | table("was wasn't had did didn't will won't no and or")
 _EMPTY_IT = re.compile(r"\b[Ii]t (?:\w+ ){1,4}(?:that|to|whether|if)\b")
+_LIFE_DATES = re.compile(r"\([^()]*(?:\bborn |\d{4} [–-] \w+ \w+,? \d{4})")
 _KINDS_OF_TOPIC = table("""
     company firm business group organization organisation corporation club team band city town village country school
     university college museum building station airport film movie album song single book novel series show game
@@ -27,7 +28,7 @@ class Discourse:
     def __init__(self, title: str, scope: str) -> None:
         self.topic = _DISAMBIGUATION.sub("", title).strip() or title
         self._topic_words = name_key(self.topic).split()
-        self._topic_is_person = False
+        self.topic_is_person = False
         self._user = scope.removeprefix("user:") if scope.startswith("user:") else ""
         self._full_names: dict[str, str] = {}
         self._last = ""  # the latest subject that is a name
@@ -62,7 +63,7 @@ class Discourse:
         if self._user and phrase == self._user:
             return phrase
         if len(tokens) == 2 and tokens[0].lower() == "the" and tokens[1] in _KINDS_OF_TOPIC:
-            return (not self._topic_is_person and self.topic) or None
+            return (not self.topic_is_person and self.topic) or None
         if not is_name(tokens):
             return None
         return self.topic if self._is_topic(phrase) else self._full_names.get(phrase, phrase)
@@ -81,19 +82,21 @@ class Discourse:
         describes = clause.main_lemma in ("be", "born", "becom") or clause.passive
         self._last, self._last_is_sole = name, describes or not any(map(is_name_word, rest))
         self._sentences_since = 0
+        if name == self.topic and (clause.main_lemma == "born" or _LIFE_DATES.search(clause.text, 0, 160)):
+            self.topic_is_person = True
 
     def _person(self) -> str:
-        if self._last == self.topic and (self._topic_is_person or self._last_is_sole):
-            self._topic_is_person = self._topic_is_person or self._sentences_since == 0
-            return self.topic if self._topic_is_person else ""
-        if self._topic_is_person:
+        if self._last == self.topic and (self.topic_is_person or self._last_is_sole):
+            self.topic_is_person = self.topic_is_person or self._sentences_since == 0
+            return self.topic if self.topic_is_person else ""
+        if self.topic_is_person:
             return self.topic if self._sentences_since else ""
         if not self._last and self._topic_words and is_name(self.topic.split()):
             return self.topic if 2 <= len(self._topic_words) <= 3 else ""
         return self._last if self._last_is_sole and not self._sentences_since else ""
 
     def _thing(self) -> str:
-        is_person = self._last == self.topic and self._topic_is_person
+        is_person = self._last == self.topic and self.topic_is_person
         return "" if is_person or self._sentences_since else self._last
 
     def _is_topic(self, name: str) -> bool:

@@ -8,7 +8,7 @@ from nuggetindex_common.construction.extract.rules.attributes import read_attrib
 from nuggetindex_common.construction.extract.rules.clause import Clause, parse
 from nuggetindex_common.construction.extract.rules.discourse import Discourse
 from nuggetindex_common.construction.extract.rules.relations import read_relation, split_at_verb
-from nuggetindex_common.construction.extract.rules.roles import read_role
+from nuggetindex_common.construction.extract.rules.roles import read_role, split_offices
 from nuggetindex_common.construction.extract.rules.splitting import split_by_predicate, split_by_time
 from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.language.dates import Relation, TimeMention, find_times
@@ -85,7 +85,8 @@ class _Reader:
         return parse(clause.text[: found.start()] + name + clause.text[found.end() :], times)
 
     def _clause(self, sentence: Sentence, clause: Clause) -> list[Statement]:
-        if clause.tense is Tense.PRESENT and (halves := split_by_predicate(clause, self._vocabulary)):
+        halves = split_offices(clause, self._vocabulary)
+        if halves or (clause.tense is Tense.PRESENT and (halves := split_by_predicate(clause, self._vocabulary))):
             parts = [part for half in halves for part in self._clause(sentence, self._parse(half))]
             if any(part.triple and not part.triple.loose for part in parts):
                 return parts

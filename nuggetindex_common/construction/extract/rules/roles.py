@@ -2,15 +2,17 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from nuggetindex_common.construction.extract.protocol import Triple
-from nuggetindex_common.construction.extract.rules.clause import Clause, join
+from nuggetindex_common.construction.extract.rules.clause import Clause, join, parse
 from nuggetindex_common.construction.extract.rules.discourse import Discourse
 from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.language.lexicon import (
     ADVERBS,
     ARTICLES,
+    AUXILIARIES,
     COPULAS,
     FORMER,
     FUNCTION_WORDS,
@@ -29,13 +31,15 @@ _APPOINTING = lemmas("""
     promote elevate welcome get gain have announce introduce tap bring vote declare invest enthrone reappoint designate
 """)
 _TAKING = lemmas(
-    "become take assume begin start commence enter ascend accede come rise win join return move accept change"
+    "become take assume begin start commence enter ascend accede come rise win join return move accept change step"
 )
 _STARTING = _SUCCEEDING | _HANDING_OVER | _APPOINTING | _TAKING
 _ENDING = lemmas(
     "resign retire quit leave abdicate oust depose fire dismiss sack remove cease end die vacate relinquish lose"
 )
 _HOLDING = lemmas("be serve remain hold act work continue lead head run govern rule reign occupy fill stay")
+_DISMISSING = lemmas("oust depose fire dismiss sack remove")
+_LEADING = lemmas("lead head run govern rule")
 _SEEKING = lemmas("run stand campaign apply bid")
 _STARTING_NOUNS = table("new appointment election inauguration accession coronation start beginning arrival")
 _ENDING_WORDS = table("down aside resignation retirement departure abdication")
@@ -56,6 +60,8 @@ _BEFORE_BYSTANDER = table("in at on near under with before during for of against
 _BEFORE_BODY = lemmas("join lead head run govern rule at over of")
 _NATIONALITY = re.compile(r"[A-Z][a-z]+(?:ian|ican|ish|ese)|French|German|Dutch|Swiss|Greek")
 _NOT_NAMES = FUNCTION_WORDS | ADVERBS | _OFFICE_NOUNS | _STARTING_NOUNS | FORMER | table("effective starting current")
+_EMPTY_OPENINGS = (("it", "was", "that"), ("saw",), (":",), ("-",), ("–",), ("—",))
+_OPENS_CLAUSE = table("that which who where when while whose")
 _BODY_PARTICLES = PARTICLES - {"for"} | {"and"}
 
 
@@ -69,6 +75,7 @@ class _Office:
     predicate: str
     start: int  # of the whole phrase, with its modifiers and its body
     end: int
+    title: slice
     body: str = ""
     condition: str = ""
     former: bool = False
@@ -77,10 +84,36 @@ class _Office:
 def read_role(clause: Clause, vocabulary: Vocabulary, discourse: Discourse) -> RoleReading | None:
     if vocabulary.role_openers.isdisjoint(clause.lower):
         return None
-    for office in sorted(_offices(clause, vocabulary), key=lambda office: (not office.body, -office.start)):
+    offices = sorted(_offices(clause, vocabulary), key=lambda office: (not office.body, -office.start))
+    if offices and (inner := _inner_clause(clause, offices[0])):
+        return read_role(inner, vocabulary, discourse)
+    for office in offices:
         if reading := _read_office(clause, office, discourse):
             return reading
     return None
+
+
+def split_offices(clause: Clause, vocabulary: Vocabulary) -> list[str] | None:
+    """ "Keller is chairman and CEO of Norvik" is two facts, which can end at different times."""
+    if "and" not in clause.lower or vocabulary.role_openers.isdisjoint(clause.lower):
+        return None
+    for first, second in pairwise(_offices(clause, vocabulary)):
+        if not first.body and clause.lower[first.end : second.start] == ["and"] and first.predicate != second.predicate:
+            one, other = (join(clause.tokens[office.title]) for office in (first, second))
+            if clause.text.count(both := f"{one} and {other}") == 1:
+                return [clause.text.replace(both, one), clause.text.replace(both, other)]
+    return None
+
+
+def _inner_clause(clause: Clause, office: _Office) -> Clause | None:
+    """What "It was in May that ...", "May saw ..." and "4 May: ..." lead up to."""
+    lower = clause.lower
+    opening = next((opening for opening in _EMPTY_OPENINGS if tuple(lower[: len(opening)]) == opening), None)
+    if opening is None or office.start <= len(opening):
+        return None
+    inner = parse(join(clause.tokens[len(opening) :]))
+    inner.times = clause.times
+    return inner
 
 
 def _offices(clause: Clause, vocabulary: Vocabulary) -> list[_Office]:
@@ -94,7 +127,7 @@ def _offices(clause: Clause, vocabulary: Vocabulary) -> list[_Office]:
             length = min(next(spans, 0), len(lower) - index)
         if length:
             name = vocabulary.roles[" ".join(lower[index : index + length]).replace("-", " ")]
-            office = _Office(name, index, index + length)
+            office = _Office(name, index, index + length, slice(index, index + length))
             _extend_right(clause, office)
             _extend_left(clause, office)
             found.append(office)
@@ -148,12 +181,16 @@ def _read_office(clause: Clause, office: _Office, discourse: Discourse) -> RoleR
     stance = _stance(clause, office, verb) if _is_about_office(clause, office, verb) else None
     if stance is None:
         return _read_apposition(clause, office, names)
-    body = office.body or _take_body(clause, names, verb)
+    body = office.body or _take_body(clause, office, names, verb)
     holder = _holder(clause, office, names, verb)
     if holder is None:
         return None
     person = discourse.named(clause.tokens[slice(*holder)]) or join(clause.tokens[slice(*holder)])
-    if not body and (person == discourse.topic or clause.lower[office.end : office.end + 1] in (["of"], ["for"])):
+    if not body and (
+        discourse.topic_is_person
+        or person == discourse.topic
+        or clause.lower[office.end : office.end + 1] in (["of"], ["for"])
+    ):
         return None
     spare = [
         word
@@ -170,13 +207,16 @@ def _is_about_office(clause: Clause, office: _Office, verb: str) -> bool:
     lower = clause.lower
     following = lower[office.end] if office.end < len(lower) else ","
     if following == "'s" or (following.isalpha() and not _is_expected(following) and office.end != clause.verb):
-        return is_name_word(clause.tokens[office.end]) and "new" in lower[office.start : office.end]
+        is_led_by = lower[office.start - 1] == "by" and verb in _HOLDING
+        return is_name_word(clause.tokens[office.end]) and (is_led_by or "new" in lower[office.start : office.end])
     if clause.verb < 0:
         return following == ":" or not _STARTING_NOUNS.isdisjoint(lower)
     if office.start <= clause.subject_start < office.end:
         if following == "," or "new" in lower[office.start : office.end]:
             return verb != "be" or following != ","
         return verb in ("be", lemma("change"), lemma("become")) or verb in _HANDING_OVER or clause.passive
+    if not _is_within_reach(clause, office):
+        return False
     before = lower[office.start - 1] if office.start else ","
     earlier = lower[office.start - 2] if office.start > 1 else ""
     if before == "of":
@@ -189,6 +229,13 @@ def _is_about_office(clause: Clause, office: _Office, verb: str) -> bool:
         return office.end < clause.verb
     is_appointee = is_name_word(clause.tokens[office.start - 1]) and verb in _APPOINTING
     return is_appointee or before in COPULAS or before in ("over", "up", "on") or lemma(before) in _LEADS_TO_ROLE
+
+
+def _is_within_reach(clause: Clause, office: _Office) -> bool:
+    """Whether the office belongs to the main verb, and not to a later one."""
+    between = clause.tokens[clause.main + 1 : office.start]
+    others = [word for word in between if word.islower() and not _is_expected(word)]
+    return len(others) <= 2 and not any(word in _OPENS_CLAUSE or word in AUXILIARIES - {"be"} for word in between)
 
 
 def _stance(clause: Clause, office: _Office, verb: str) -> Stance | None:
@@ -229,14 +276,16 @@ def _is_opening_verb(clause: Clause, index: int) -> bool:
     return index == 0 and word.endswith(("ing", "ed")) and lemma(word) in _STARTING | _HOLDING
 
 
-def _take_body(clause: Clause, names: list[tuple[int, int]], verb: str) -> str:
+def _take_body(clause: Clause, office: _Office, names: list[tuple[int, int]], verb: str) -> str:
     """The body in "Norvik named Keller CEO" and in "Keller joined Norvik as CEO". It is removed from `names`."""
     if len(names) < 2:
         return ""
     for span in names:
-        is_appointer = span[1] <= clause.verb and verb in _APPOINTING and not clause.passive
+        is_body = span[1] <= clause.verb and verb in (_LEADING if clause.passive else _APPOINTING | _DISMISSING)
         before = _word_before(clause, span[0])
-        if is_appointer or lemma(before) in _BEFORE_BODY or (before == "in" and span[1] <= clause.subject_start):
+        is_its_place = before == "in" and (span[1] <= clause.subject_start or span[0] - office.end <= 2)
+        is_joined = lemma(before) in _BEFORE_BODY and clause.main < span[0] <= clause.main + 4
+        if is_body or is_its_place or is_joined:
             names.remove(span)
             return join(clause.tokens[slice(*span)])
     return ""
@@ -254,18 +303,21 @@ def _holder(clause: Clause, office: _Office, names: list[tuple[int, int]], verb:
             continue
         if lower[end : end + 1] == ["'s"] and _TENURE_NOUNS.isdisjoint(lower[end + 1 : end + 2]):
             continue
-        follows_event = before == "of" and lower[start - 2] in _STARTING_NOUNS
+        follows_event = before == "of" and lower[start - 2] in _TENURE_NOUNS
         if (before in _BEFORE_BYSTANDER and not follows_event and not (before == "in" and verb in _APPOINTING)) or (
             lemma(before) in _BEFORE_PREDECESSOR
         ):
             continue
         if before in ("by", "to") and not (office_is_subject and verb not in _APPOINTING):
             continue
-        is_appointer = end <= clause.verb and verb in _APPOINTING and not clause.passive and len(names) > 1
-        if is_appointer or (end == start + 1 and start > clause.verb and _NATIONALITY.fullmatch(clause.tokens[start])):
+        acts_on_holder = (verb in _APPOINTING or verb in _DISMISSING) and not clause.passive
+        is_appointer = end <= clause.verb and acts_on_holder and len(names) > 1
+        is_adjective = end == start + 1 and start > clause.verb and _NATIONALITY.fullmatch(clause.tokens[start])
+        if is_appointer or is_adjective:
             continue
         is_subject = clause.subject_start <= start < max(clause.subject_end, 1)
-        if is_subject or office_is_subject or clause.verb < 0 or verb in _APPOINTING | {"be", lemma("see")}:
+        is_object = verb == "be" or verb in _APPOINTING or verb in _DISMISSING or start == office.end
+        if is_subject or is_object or office_is_subject or clause.verb < 0:
             return start, end
     return None
 

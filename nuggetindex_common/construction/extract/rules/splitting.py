@@ -15,18 +15,20 @@ Piece = tuple[str, list[TimeMention]]
 _MAX_PIECES = 40
 _BOUNDARY = re.compile(
     r";(?: and| but)? |,? (?:and|but|while|whereas|whilst) |,? (?=(?:before|after) (?:\w+ing|he|she|it|they)\b)"
-    r"|, (?=then |where |which |when |who |\w+ing )|(?P<comma>, )"
+    r"|(?<=\d\)) (?=to )|, (?=then |where |which |when |who |\w+ing )|(?P<comma>, )"
 )
 _COORDINATION = re.compile(r",? (?:and|but) (?=(?:also |now |currently )?(\w+) )|; ")
 _OWN_SUBJECT = table("he she it they we i his her its their there")
 _LINKS = table("before after where which when who")
+_RELATIVES = table("where which who")
+_TRAILING_NAME = re.compile(r"((?:[A-Z][\w.'-]*+ (?:of (?:the )?)?){0,5}[A-Z][\w.'-]*+)(?: (?:in|on) [\w ]{4,20}+)?, $")
 _NOT_TIMES = (Relation.LABEL, Relation.DURATION)
 
 
 def split_by_time(clause: Clause) -> list[Piece] | None:
     """One piece for each period, with the subject (and the verb, in a list) carried into those that lack it."""
     dated = [mention for mention in clause.times if mention.relation not in _NOT_TIMES]
-    if not 2 <= len(dated) <= _MAX_PIECES or clause.verb < 0:
+    if not 2 <= len(dated) <= _MAX_PIECES or (clause.verb < 0 and clause.text.count("), ") < 2):
         return None
     text, cuts, begin = clause.text, [], 0
     verb_at = _verb_offset(clause)
@@ -40,7 +42,10 @@ def split_by_time(clause: Clause) -> list[Piece] | None:
     for begin, stop in zip([0, *(cut[1] for cut in cuts)], [*(cut[0] for cut in cuts), len(text)], strict=True):
         body = text[begin:stop]
         inside = [mention for mention in clause.times if begin <= mention.begin < stop]
-        prefix = _missing_words(governing, parse(body, _shifted(inside, -begin))) if begin else ""
+        if body.split(" ", 1)[0] in _RELATIVES and (antecedent := _TRAILING_NAME.search(text, 0, begin)):
+            prefix = f"{antecedent[1]}, "
+        else:
+            prefix = _missing_words(governing, parse(body, _shifted(inside, -begin))) if begin else ""
         piece = (_as_sentence(prefix + body), _shifted(inside, len(prefix) - begin))
         pieces.append(piece)
         if (reparsed := parse(*piece)).subject:
@@ -66,12 +71,15 @@ def split_by_predicate(clause: Clause, vocabulary: Vocabulary) -> list[str] | No
             at = clause.text.find(f" {word} ", verb_at)
             if at > 0 and signature(clause.lower[index : index + 2]) in vocabulary.verbs:
                 head = clause.text[:at].removesuffix(" that is").removesuffix(" which is").removesuffix(" and")
-                return [_as_sentence(head), f"{subject} {clause.tokens[clause.main]}{clause.text[at:]}"]
+                return [
+                    _as_sentence(head),
+                    f"{subject} {join(clause.tokens[clause.verb : clause.main + 1])}{clause.text[at:]}",
+                ]
     return None
 
 
 def _verb_offset(clause: Clause) -> int:
-    return max(clause.text.find(f" {clause.tokens[clause.verb]} "), 0)
+    return max(clause.text.find(f" {clause.tokens[clause.verb]} "), 0) if clause.verb >= 0 else 0
 
 
 def _boundary(text: str, earliest: int, left: TimeMention, right: TimeMention) -> tuple[int, int] | None:
@@ -101,7 +109,7 @@ def _boundary(text: str, earliest: int, left: TimeMention, right: TimeMention) -
 def _missing_words(governing: Clause, piece: Clause) -> str:
     subject = join(governing.subject)
     first = next((word for word in piece.lower if word not in ADVERBS and word != ","), "")
-    if piece.subject and first not in _LINKS and not first.endswith("ing"):
+    if piece.subject and first not in _RELATIVES:
         return ""
     if not subject or len(governing.subject) > 8:
         return ""
