@@ -9,6 +9,7 @@ from nuggetindex_common.audit.wording import one_line, period, quotation
 from nuggetindex_common.indexing.listing import as_nuggets, one_record
 from nuggetindex_common.indexing.projection import Projection
 from nuggetindex_common.model.claim import Stance
+from nuggetindex_common.model.decision import DECIDED
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.nugget import Basis, Evidence, Nugget, Rank, Status
 from nuggetindex_common.model.record import UNCONFIRMED, Record
@@ -31,6 +32,7 @@ class Rule(StrEnum):
 
 # A record keeps its reason in words, and each rule opens its reason in its own way.
 _OPENINGS = {
+    DECIDED: Rule.DECISION,
     "Replaced by its publisher": Rule.LATER_WORD,
     "Ended by a stated change": Rule.STATED_CHANGE,
     "Outvoted": Rule.VOTE,
@@ -120,6 +122,6 @@ def _rule(record: Record) -> Rule:
         return Rule.UNCONFIRMED
     if record.end_basis == Basis.REVISION:
         return Rule.REVISION
-    if record.status == Status.DEPRECATED:
-        return Rule.DECISION  # every other way of losing has been tried above
+    if record.end_basis == Basis.SUCCESSOR:
+        return Rule.STATED_CHANGE
     return Rule.STATED_END if record.end_basis == Basis.STATED and record.end <= now() else Rule.UNOPPOSED

@@ -4,7 +4,9 @@ import sys
 
 import typer
 
-from nuggetindex_common.cli import add, search, stats
+from nuggetindex_common.cli import add, audit, decide, mcp, reindex, remove, search, stats, transfer
+from nuggetindex_common.cli.eval import evaluate
+from nuggetindex_common.cli.schema import app as schema_app
 from nuggetindex_common.model.errors import NuggetIndexError
 
 app = typer.Typer(
@@ -16,7 +18,20 @@ app = typer.Typer(
 )
 app.command()(add.add)
 app.command()(search.search)
+app.command()(audit.timeline)
+app.command()(audit.disputes)
+app.command()(audit.explain)
+app.command()(audit.diff)
+app.command()(remove.retract)
+app.command()(remove.delete)
+app.command()(transfer.export)
+app.command("import")(transfer.import_)
+app.command()(mcp.mcp)
 app.command()(stats.stats)
+app.command()(reindex.reindex)
+app.add_typer(decide.app, name="decide")
+app.command("eval")(evaluate)
+app.add_typer(schema_app, name="schema")
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ def search(
     location: IndexArgument,
     question: Annotated[str, typer.Argument(metavar="QUESTION")],
     as_of: Annotated[str | None, typer.Option(help="Answer for this time, whatever the question says.")] = None,
+    known_at: Annotated[str | None, typer.Option(help="Use only the documents dated up to this time.")] = None,
     view: Annotated[
         Literal["active", "full", "all"], typer.Option(help="active hides disputes; all hides nothing.")
     ] = "full",
@@ -26,7 +27,9 @@ def search(
 ) -> None:
     """Print the facts and disputes that answer a question."""
     with open_existing(location, mode=mode) as index:
-        result = index.search(question, k=k, as_of=as_of, view=view, scopes=scopes or (), strict=strict)
+        result = index.search(
+            question, k=k, as_of=as_of, view=view, scopes=scopes or (), strict=strict, known_at=known_at
+        )
     for warning in result.warnings:
         show(f"Warning: {warning}", err=True)
     if as_json:

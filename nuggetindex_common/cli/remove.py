@@ -1,0 +1,46 @@
+"""`nuggets retract` and `delete`"""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nuggetindex_common.cli.shared import IndexArgument, open_existing, show
+from nuggetindex_common.model.errors import InputError
+
+if TYPE_CHECKING:
+    from nuggetindex_common.index import NuggetIndex
+
+SourcesArgument = Annotated[list[str], typer.Argument(metavar="SOURCE...", help="Ids, as a search cites them.")]
+
+
+def retract(
+    location: IndexArgument,
+    sources: SourcesArgument,
+    at: Annotated[str | None, typer.Option(metavar="DATE", help="From this time on. Default: now.")] = None,
+) -> None:
+    """Withdraw sources, and keep their history."""
+    with open_existing(location, mode="lexical") as index:
+        for source in _known(index, sources):
+            index.retract(source, at)
+            show(f"Retracted {source}")
+
+
+def delete(location: IndexArgument, sources: SourcesArgument) -> None:
+    """Erase sources, as if they had never been added."""
+    with open_existing(location, mode="lexical") as index:
+        for source in _known(index, sources):
+            index.delete(source)
+            show(f"Deleted {source}")
+
+
+def _known(index: "NuggetIndex", sources: list[str]) -> list[str]:
+    """One mistyped id stops the command before it has changed anything."""
+    from nuggetindex_common.model.document import encodable
+
+    ids = list(dict.fromkeys(map(encodable, sources)))
+    if unknown := [source for source in ids if not index._ledger.has_source(source)]:
+        raise InputError(
+            f"The index has no source with the id {' or '.join(map(repr, unknown))}. Nothing was changed. "
+            "`nuggets search` lists the ids of sources under its results."
+        )
+    return ids
