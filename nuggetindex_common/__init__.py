@@ -4,6 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from nuggetindex_common.construction.extract.llm import LLMConfig as LLMConfig
+    from nuggetindex_common.construction.extract.llm import LLMExtractor as LLMExtractor
+    from nuggetindex_common.discovery import discover_schema as discover_schema
+    from nuggetindex_common.freshness import Freshness as Freshness
     from nuggetindex_common.index import NuggetIndex as NuggetIndex
     from nuggetindex_common.model.document import Document as Document
     from nuggetindex_common.model.document import Fact as Fact
@@ -15,20 +19,28 @@ if TYPE_CHECKING:
     from nuggetindex_common.model.report import IngestError as IngestError
     from nuggetindex_common.retrieval.result import Hit as Hit
     from nuggetindex_common.retrieval.result import SearchResult as SearchResult
+    from nuggetindex_common.storage.embedders import OpenAIEmbedder as OpenAIEmbedder
+    from nuggetindex_common.review.review import Review as Review
 
 # Each name loads on first use, so that `nuggets --help` starts at once.
 _HOMES = {
     "AddReport": "model.report",
     "Document": "model.document",
     "Fact": "model.document",
+    "Freshness": "freshness",
     "Hit": "retrieval.result",
     "IngestError": "model.report",
+    "LLMConfig": "construction.extract.llm",
+    "LLMExtractor": "construction.extract.llm",
     "Nugget": "model.nugget",
     "NuggetIndex": "index",
     "NuggetIndexError": "model.errors",
+    "OpenAIEmbedder": "storage.embedders",
     "Policy": "model.policy",
+    "Review": "review.review",
     "SearchResult": "retrieval.result",
     "Status": "model.nugget",
+    "discover_schema": "discovery",
 }
 
 __all__ = list(_HOMES)

@@ -13,6 +13,7 @@ Phase = tuple[int, int, str, bool]
 DISPUTE = "dispute"
 CHALLENGE = "challenge"  # a lone claim against a consensus
 OVERTURN = "overturn"  # one source's stated change ended a consensus
+AGAINST_DECISION = "against_decision"  # new evidence against what a person decided
 UNCONFIRMED = "unconfirmed"  # only a web search says so
 
 
