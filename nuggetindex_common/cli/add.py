@@ -1,10 +1,14 @@
 """`nuggets add`: read files and folders into an index."""
 
 from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
+
+from nuggetindex_common.cli.models import DryRunOption, with_embedder, with_extractor
 
 if TYPE_CHECKING:
     from nuggetindex_common.sources import FileResult, FilesReport
@@ -22,6 +26,8 @@ _DATE_ORIGINS = {
 }
 
 
+@with_extractor
+@with_embedder
 def add(
     location: Annotated[str, typer.Argument(metavar="INDEX", help="The index: a folder or a postgresql:// URL.")],
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.", readable=False)],
@@ -39,11 +45,11 @@ def add(
     name: Annotated[str | None, typer.Option(help="Stands for PATH in source ids, so that it can move.")] = None,
     exclude: Annotated[list[str] | None, typer.Option(help="Leave out what matches this glob. Repeatable.")] = None,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="List every file.")] = False,
+    dry_run: DryRunOption = False,
+    extractor: object = None,
+    embedder: object = None,
 ) -> None:
     """Add Markdown, text, reStructuredText, HTML, PDF, DOCX, JSON, JSONL and CSV files. Run it again after changes."""
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-
     from nuggetindex_common.index import NuggetIndex
     from nuggetindex_common.model.errors import InputError
     from nuggetindex_common.sources import add_files
@@ -54,33 +60,44 @@ def add(
     if not any(path.expanduser().exists() for path in paths):
         raise InputError(f"{_printable(str(paths[0]))}: There is no such file or folder. Check the path.")
 
-    console = Console(stderr=True)
-    columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    settings: dict[str, Any] = {"mode": mode, "schema": schema}
-    with (
-        NuggetIndex(location, **settings) as index,
-        Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar,
-    ):
-        task = bar.add_task("", total=None)
-        report = add_files(
-            index,
-            *paths,
-            sync=sync,
-            git_history=git_history,
-            date=date,
-            day_first=day_first,
-            encoding=encoding,
-            scope=scope,
-            publisher=publisher,
-            name=name,
-            exclude=exclude or (),
-            progress=lambda done, total, file: bar.update(
-                task, completed=done - 1, total=total, description=_printable(Path(file.path).name)
-            ),
-        )
-    _summarize(report, verbose)
+    options: dict[str, Any] = {
+        "sync": sync,
+        "git_history": git_history,
+        "date": date,
+        "day_first": day_first,
+        "encoding": encoding,
+        "scope": scope,
+        "publisher": publisher,
+        "name": name,
+        "exclude": exclude or (),
+    }
+    if dry_run:
+        from nuggetindex_common.cli.dry_run import rehearsing
+
+        with rehearsing(location, extractor, schema) as rehearsal:
+            report = add_files(cast(NuggetIndex, rehearsal), *paths, **options)
+            _show_messages(report, verbose)
+    else:
+        settings: dict[str, Any] = {"mode": mode, "schema": schema, "extractor": extractor, "embedder": embedder}
+        with NuggetIndex(location, **settings) as index, _progress_bar() as progress:
+            report = add_files(index, *paths, progress=progress, **options)
+        _summarize(report, verbose)
     if report.failed:
         raise typer.Exit(1)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int, "FileResult"], None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    console = Console(stderr=True)
+    columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total, file: bar.update(
+            task, completed=done - 1, total=total, description=_printable(Path(file.path).name)
+        )
 
 
 def _summarize(report: "FilesReport", verbose: bool) -> None:
@@ -91,12 +108,25 @@ def _summarize(report: "FilesReport", verbose: bool) -> None:
     else:
         origins = Counter(_DATE_ORIGINS[file.date_from] for file in changed if file.outcome == "read")
         typer.echo(f"Dates: {', '.join(f'{n:,} {origin}' for origin, n in origins.items())}. --verbose lists them.")
+    _show_messages(report, verbose)
+    typer.echo(str(report))
+    if report.changes.llm_summary:
+        typer.echo(f"{report.changes.llm_summary}.")
+
+
+def _show_messages(report: "FilesReport", verbose: bool) -> None:
+    """A wrong key or a spending cap fails every remaining file with the same words, which need not be repeated."""
+    repeats: Counter[str] = Counter()
     for file in report.files:
         if file.outcome != "skipped" or verbose or len(report.files) == 1:
             for message in file.messages:
-                label = "Failed" if file.outcome == "failed" else "Note"
-                typer.echo(_printable(f"{label}: {_shown(file)}: {message}"), err=True)
-    typer.echo(str(report))
+                repeats[message] += file.outcome == "failed"
+                if verbose or repeats[message] <= _LISTED_FILES:
+                    label = "Failed" if file.outcome == "failed" else "Note"
+                    typer.echo(_printable(f"{label}: {_shown(file)}: {message}"), err=True)
+    for message, count in repeats.items():
+        if count > _LISTED_FILES and not verbose:
+            typer.echo(_printable(f"Failed: {count - _LISTED_FILES:,} more files: {message}"), err=True)
 
 
 def _line(file: "FileResult") -> str:

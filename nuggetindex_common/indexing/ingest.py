@@ -1,11 +1,13 @@
 """Taking documents and facts into the ledger, and taking them out again."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
 from nuggetindex_common.construction.assertions import assertions_of
+from nuggetindex_common.construction.extract.choice import RULES, name_of_extractor
 from nuggetindex_common.construction.extract.protocol import Extractor, Job
 from nuggetindex_common.construction.facts import entry_of_fact
 from nuggetindex_common.construction.revisions import (
@@ -16,6 +18,7 @@ from nuggetindex_common.construction.revisions import (
     retraction_of,
     source_of,
 )
+from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.indexing.projection import Projection
 from nuggetindex_common.indexing.tally import tally
 from nuggetindex_common.model.claim import UNDATED, Entry, Origin, Source
@@ -23,10 +26,17 @@ from nuggetindex_common.model.document import Document, Fact
 from nuggetindex_common.model.errors import InputError, NuggetIndexError
 from nuggetindex_common.model.report import AddReport, IngestError
 from nuggetindex_common.model.time import now
+from nuggetindex_common.storage.ledger.extractions import Extractions
+from nuggetindex_common.storage.ledger.transaction import Transaction
 
 Item = TypeVar("Item", Document, Fact)
 
 EMPTY, UNCHANGED = "empty text", "already in the index"
+
+EXTRACTOR_NOTE = "extractor"
+"""Names the extractor that built the index. It reads "rules" only while no other has added a document."""
+
+_log = logging.getLogger("nuggetindex")
 
 _BATCH_CHARS = 2_000_000
 _BATCH_ITEMS = 5_000
@@ -37,31 +47,22 @@ class Ingest:
         self.extractor = extractor
         self._projection = projection
         self._ledger = projection.ledger
+        self._has_warned = False
 
     def add(self, documents: Iterable[Document], origin: Origin = Origin.TEXT) -> AddReport:
         self._projection.current()
-        job = Job(self._projection.settings.vocabulary)
+        job = Job(self._vocabulary, cache=Extractions(self._ledger.database))
         for batch in _batches(documents, Document):
-            placed, carried_over, revived = self._placed(batch, origin, job.report)
-            entries = self._extracted(placed, job)
-            kept = {entry.source.lineage for entry in entries}
-            entries += [entry for entry in carried_over if entry.source.lineage in kept]
-            self._write(entries, job.report, [revision for revision in revived if revision[0] in kept])
+            self._add_batch(batch, origin, job)
         if failed := job.report.failed:
-            source_id, cause = failed[0]
-            others = f" and {len(failed) - 1} more" if len(failed) > 1 else ""
-            raise IngestError(f"Could not add {source_id!r}{others}: {cause} The other documents are kept.", job.report)
+            raise IngestError(f"Could not add {first_failure(failed)} The other documents are kept.", job.report)
         return job.report
 
     def add_facts(self, facts: Iterable[Fact | Sequence[str]]) -> AddReport:
         self._projection.current()
         report = AddReport()
         for batch in _batches(_as_facts(facts), Fact):
-            entries = [entry_of_fact(fact, self._projection.settings.vocabulary) for fact in batch]
-            fresh = self._unseen([entry.source for entry in entries], report)
-            new = [entry for entry, is_fresh in zip(entries, fresh, strict=True) if is_fresh]
-            report.documents += len(new)
-            self._write(new, report)
+            self._add_fact_batch(batch, report)
         return report
 
     def retract(self, source_id: str, at: int) -> None:
@@ -77,6 +78,37 @@ class Ingest:
             self._ledger.forget_cached()
             self._projection.catch_up()
         return erased > 0
+
+    @property
+    def _vocabulary(self) -> Vocabulary:
+        return self._projection.settings.vocabulary
+
+    def _add_batch(self, batch: list[Document], origin: Origin, job: Job) -> None:
+        report = job.report
+        skipped, failed = len(report.skipped), len(report.failed)
+        while True:
+            job.vocabulary, extractor = self._vocabulary, self.extractor
+            placed, carried_over, revived = self._placed(batch, origin, report)
+            entries = self._extracted(placed, extractor, job)
+            kept = {entry.source.lineage for entry in entries}
+            carried_over = [entry for entry in carried_over if entry.source.lineage in kept]
+            revived = [revision for revision in revived if revision[0] in kept]
+            if self._write([*entries, *carried_over], report, revived, job.vocabulary, extractor):
+                report.documents += len(entries)
+                return
+            del report.skipped[skipped:], report.failed[failed:]
+
+    def _add_fact_batch(self, batch: list[Fact], report: AddReport) -> None:
+        skipped = len(report.skipped)
+        while True:
+            vocabulary = self._vocabulary
+            entries = [entry_of_fact(fact, vocabulary) for fact in batch]
+            fresh = self._unseen([entry.source for entry in entries], report)
+            new = [entry for entry, is_fresh in zip(entries, fresh, strict=True) if is_fresh]
+            if self._write(new, report, (), vocabulary):
+                report.documents += len(new)
+                return
+            del report.skipped[skipped:]
 
     def _placed(
         self, batch: list[Document], origin: Origin, report: AddReport
@@ -119,9 +151,11 @@ class Ingest:
                 report.skipped.append((source.source_id, _OVERWRITTEN if is_overwritten else UNCHANGED))
         return fresh
 
-    def _extracted(self, placed: list[tuple[Document, Source]], job: Job) -> list[Entry]:
+    def _extracted(self, placed: list[tuple[Document, Source]], extractor: Extractor, job: Job) -> list[Entry]:
         entries, failed = [], set()
-        results = self.extractor.extract([document for document, _ in placed], job) if placed else []
+        if placed and self._projection.dense:
+            self._projection.dense.check_embedder()  # before anything is paid for
+        results = extractor.extract([document for document, _ in placed], job) if placed else []
         for (document, source), statements in zip(placed, results, strict=True):
             if isinstance(statements, NuggetIndexError):
                 job.report.failed.append((document.id, str(statements)))
@@ -129,22 +163,49 @@ class Ingest:
             else:
                 entries.append(Entry(source, document.text, assertions_of(document, statements, job.vocabulary)))
         # A revision with a part missing would end the facts of that part.
-        entries = [entry for entry in entries if (entry.source.lineage, entry.source.date) not in failed]
-        job.report.documents += len(entries)
-        return entries
+        return [entry for entry in entries if (entry.source.lineage, entry.source.date) not in failed]
 
-    def _write(self, entries: list[Entry], report: AddReport, revived: Sequence[tuple[int, int]] = ()) -> None:
+    def _write(
+        self,
+        entries: list[Entry],
+        report: AddReport,
+        revived: Sequence[tuple[int, int]] = (),
+        vocabulary: Vocabulary | None = None,
+        extractor: Extractor | None = None,
+    ) -> bool:
+        """False, with nothing written, if a reindex has replaced the schema or extractor that made the entries."""
         if not entries:
-            return
+            return True
         if self._projection.dense:
             self._projection.dense.check_embedder()
         with self._projection.lock.held():
             self._projection.catch_up()
+            if vocabulary and vocabulary is not self._vocabulary and vocabulary.schema != self._vocabulary.schema:
+                return False
+            if extractor is not None and extractor is not self.extractor:
+                return False
             with self._ledger.writing() as transaction:
                 for lineage, date in revived:
                     transaction.lift_retraction(lineage, date)
                 transaction.put(entries)
+                if extractor is not None:
+                    self._note_extractor(name_of_extractor(extractor), transaction)
             self._projection.catch_up(partial(tally, report))
+        return True
+
+    def _note_extractor(self, name: str, transaction: Transaction) -> None:
+        built_with = self._ledger.get_note(EXTRACTOR_NOTE) or RULES
+        if name not in (built_with, RULES):
+            transaction.put_note(EXTRACTOR_NOTE, name)
+        elif name != built_with and not self._has_warned:
+            self._has_warned = True
+            _log.warning("This index was built with the extractor %s, but the rules read these documents.", built_with)
+
+
+def first_failure(failed: Sequence[tuple[str, str]]) -> str:
+    source_id, cause = failed[0]
+    others = f" and {len(failed) - 1} more" if len(failed) > 1 else ""
+    return f"{source_id!r}{others}: {cause}"
 
 
 _OVERWRITTEN = "a later document in the same call has its id, date and part; give chunks different values of `part`"

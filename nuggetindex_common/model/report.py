@@ -5,6 +5,30 @@ from dataclasses import dataclass, field
 from nuggetindex_common.model.errors import NuggetIndexError
 
 
+@dataclass(frozen=True)
+class Usage:
+    """What an LLM was asked for. Tokens are estimated where a server does not count them."""
+
+    calls: int = 0
+    input_tokens: int = 0
+    output_tokens: int = 0
+    cost: float | None = None
+    """In the currency of the prices. None when the model's prices are not known."""
+
+    def __add__(self, other: "Usage") -> "Usage":
+        costs = [cost for cost in (self.cost, other.cost) if cost is not None]
+        return Usage(
+            self.calls + other.calls,
+            self.input_tokens + other.input_tokens,
+            self.output_tokens + other.output_tokens,
+            sum(costs) if costs else None,
+        )
+
+    def __str__(self) -> str:
+        cost = "" if self.cost is None else f", ${self.cost:,.4f}"
+        return f"{self.calls:,} calls, {self.input_tokens:,} tokens in, {self.output_tokens:,} out{cost}"
+
+
 @dataclass
 class AddReport:
     documents: int = 0
@@ -28,12 +52,35 @@ class AddReport:
     failed: list[tuple[str, str]] = field(default_factory=list)
     """The id of each document that could not be added, and why."""
 
-    def __str__(self) -> str:
+    usage: Usage = field(default_factory=Usage)
+    """What the LLM extractor used, for failed documents too."""
+
+    cached: int = 0
+    """Sentences that needed no call, because the LLM had read them before."""
+
+    dropped: int = 0
+    """Statements of the LLM that their source does not support."""
+
+    fallbacks: int = 0
+    """Sentences that the rules read, because the LLM left them with nothing."""
+
+    @property
+    def llm_summary(self) -> str:
+        """Empty when no LLM took part."""
+        if not (self.usage.calls or self.cached or self.fallbacks):
+            return ""
         return (
+            f"LLM: {self.usage}; {self.cached:,} sentences cached, {self.dropped:,} unsupported statements dropped, "
+            f"{self.fallbacks:,} sentences left to the rules"
+        )
+
+    def __str__(self) -> str:
+        counts = (
             f"{self.documents} documents: {self.added} nuggets added, {self.merged} merged, "
             f"{self.superseded} superseded, {self.contested} contested; "
             f"{len(self.skipped)} documents skipped, {len(self.failed)} failed"
         )
+        return f"{counts}. {self.llm_summary}" if self.llm_summary else counts
 
 
 class IngestError(NuggetIndexError):

@@ -1,9 +1,9 @@
 """What every extractor gives, and is given."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Protocol
+from typing import Any, Protocol
 
 from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.language.dates import TimeMention
@@ -51,12 +51,23 @@ class Statement:
     confidence: float = 1.0
 
 
+class Cache(Protocol):
+    """Results that were paid for, as JSON values. Each belongs to a source, and goes when that is deleted."""
+
+    def get(self, source_id: str, digests: Sequence[str]) -> dict[str, Any]: ...
+
+    def put(self, source_id: str, results: Mapping[str, Any]) -> None:
+        """Durable on return. Any thread may call it."""
+
+
 @dataclass(slots=True)
 class Job:
     """What the extractor may use during one call of `add`."""
 
     vocabulary: Vocabulary
     report: AddReport = field(default_factory=AddReport)
+    cache: Cache | None = None
+    halted: NuggetIndexError | None = None  # why no further call may be made, such as a wrong key
 
 
 class Extractor(Protocol):
