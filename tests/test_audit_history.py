@@ -57,6 +57,11 @@ def test_diff_sees_only_the_scopes_named_and_refuses_a_backward_period(index):
         diff(index, "2021", "2019")
 
 
+def test_a_new_title_changes_no_fact(index):
+    index.add([Document("rules", DOCUMENTS[3].text, date="2018-01-01", title="House rules")])
+    assert diff(index, "2017", "2019") == []
+
+
 def test_diffs_of_adjoining_periods_add_up(index):
     index.add([Document("vague", "Ines Roth became CEO of Norvik in 2021.", date="2023-01-01")])
     whole = diff(index, "2000", "2025")

@@ -97,11 +97,17 @@ def _successions(records: Sequence[Record]) -> Iterator[_Event]:
     replaced = _replacements(began, ended)
     for (nugget_id, at), record in began.items():
         if old := replaced.get((nugget_id, at)):
-            yield _Event(at, ChangeKind.CHANGED, [record, *(ended[ending] for ending in old)])
+            # A sentence that has only moved under another title or heading has not changed.
+            if former := [ended[ending] for ending in old if not _is_restated(ended[ending], record)]:
+                yield _Event(at, ChangeKind.CHANGED, [record, *former])
         elif not _is_contested(record, at):
             yield _Event(at, ChangeKind.BEGAN, [record])
     taken = {ending for endings in replaced.values() for ending in endings}
     yield from (_Event(ending[1], ChangeKind.ENDED, [ended[ending]]) for ending in ended if ending not in taken)
+
+
+def _is_restated(old: Record, new: Record) -> bool:
+    return (old.text, old.value) == (new.text, new.value)
 
 
 Edge = tuple[str, int]
