@@ -12,7 +12,7 @@ from nuggetindex_common.model.time import LATEST, YEAR
 from nuggetindex_common.retrieval.dense import Neighbour
 from nuggetindex_common.retrieval.filter import Candidate, Filter
 from nuggetindex_common.retrieval.question import Question, TimeSource, content_words
-from nuggetindex_common.retrieval.terms import Terms, any_of, phrases, title_terms
+from nuggetindex_common.retrieval.terms import Terms, any_of, title_terms
 from nuggetindex_common.storage.sparse import Snapshot
 from nuggetindex_common.storage.sparse.fields import terms as terms_of
 from nuggetindex_common.storage.sparse.snapshot import Conditions
@@ -31,8 +31,7 @@ W = dict(
     both=0.3,
     hopname=1.0,
     length=0.0,
-    repeat=1.0,
-    phrase=0.0,
+    repeat=0.9,
 )
 
 _NAME = re.compile(r"\b[A-Z][\w'’-]+")
@@ -45,7 +44,6 @@ class Matching:
         self._question, self._terms, self._only = question, terms, only
         self._snapshot, self._conditions = snapshot, conditions
         self._asked = frozenset(terms.all)
-        self._phrases = phrases(question.text)
         self._found: dict[tuple[int, int], Candidate | None] = {}
         self._brought_up: list[tuple[float, frozenset[str]]] = []
 
@@ -124,10 +122,6 @@ class Matching:
             + W["both"] * min(candidate.lexical, candidate.hop)
             + W["dense"] * candidate.dense
         )
-        if self._phrases:
-            said = f"{record.topic} {record.text}".lower()
-            score += W["phrase"] * sum(phrase in said for phrase in self._phrases) / len(self._phrases)
-        score -= W["length"] * len(record.text) / 200
         name = title_terms(record.topic)[0]
         if not name:
             return score

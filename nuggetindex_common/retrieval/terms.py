@@ -4,11 +4,9 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from itertools import pairwise
 
 from tantivy import Occur, Query
 
-from nuggetindex_common.language.lexicon import FUNCTION_WORDS
 from nuggetindex_common.language.themes import INFLECTIONS, THEMES, themes_of
 from nuggetindex_common.retrieval.question import content_words
 from nuggetindex_common.storage.sparse import Snapshot
@@ -17,7 +15,6 @@ from nuggetindex_common.storage.sparse.snapshot import Conditions, term_query
 
 _MOST_TERMS = 64
 _CAPITALISED = re.compile(r"\b[A-Z]\w+")
-_WORD = re.compile(r"[\w'-]+")
 
 
 class Terms:
@@ -56,13 +53,6 @@ def in_any_form(term: str) -> Query:
     if term not in INFLECTIONS:
         return term_query(term)
     return Query.disjunction_max_query([term_query(form) for form in (term, *INFLECTIONS[term])])
-
-
-def phrases(text: str) -> list[str]:
-    """Each run of words from one content word to the next: "king of hollywood", "hollywood starred"."""
-    found = _WORD.findall(text.lower())
-    content = [index for index, word in enumerate(found) if word not in FUNCTION_WORDS][:_MOST_TERMS]
-    return [" ".join(found[first : second + 1]) for first, second in pairwise(content) if second - first <= 3]
 
 
 def themes_among(wanted: Iterable[str]) -> list[int]:

@@ -121,8 +121,8 @@ class _Reader:
             return read_value(clause, start, self.vocabulary[predicate])
         if (
             (len(attribute) > 1 and all(map(is_name_word, attribute)))
-            or attribute[0].endswith("ing")
-            and "to" in attribute
+            or (attribute[0].endswith("ing")
+            and "to" in attribute)
         ):
             return None
         if attribute[-1].lower() in _DATE_NOUNS and start >= len(clause.tokens):

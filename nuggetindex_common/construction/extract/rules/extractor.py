@@ -23,6 +23,7 @@ from nuggetindex_common.model.time import Period, to_seconds
 _TYPED_CONFIDENCE = 0.9
 _UNTYPED_CONFIDENCE = 0.7
 _HEDGED_CONFIDENCE = 0.4
+_DEEPEST_SPLIT = 3
 _QUOTING_VERBS = lemmas("say tell announce explain add note comment state")
 _OBLIGING = table("must mustn't should shouldn't")
 _UNASSERTING = MODALS | table("formerly previously once originally initially used")
@@ -84,10 +85,15 @@ class _Reader:
         times = [_moved(mention, growth) if mention.begin > found.start() else mention for mention in clause.times]
         return parse(clause.text[: found.start()] + name + clause.text[found.end() :], times)
 
-    def _clause(self, sentence: Sentence, clause: Clause) -> list[Statement]:
+    def _halves(self, clause: Clause) -> list[str] | None:
         halves = split_offices(clause, self._vocabulary)
-        if halves or (clause.tense is Tense.PRESENT and (halves := split_by_predicate(clause, self._vocabulary))):
-            parts = [part for half in halves for part in self._clause(sentence, self._parse(half))]
+        if not halves and clause.tense is Tense.PRESENT:
+            halves = split_by_predicate(clause, self._vocabulary)
+        return halves if halves and all(len(half) < len(clause.text) for half in halves) else None
+
+    def _clause(self, sentence: Sentence, clause: Clause, depth: int = 0) -> list[Statement]:
+        if depth < _DEEPEST_SPLIT and (halves := self._halves(clause)):
+            parts = [part for half in halves for part in self._clause(sentence, self._parse(half), depth + 1)]
             if any(part.triple and not part.triple.loose for part in parts):
                 return parts
         statement = self._statement(sentence, clause.text)
