@@ -11,6 +11,7 @@ if find_spec("llama_index") is None or find_spec("llama_index.core") is None:
 from nuggetindex_llamaindex.postprocessor import GovernancePostprocessor
 from nuggetindex_llamaindex.query import NuggetQuery
 from nuggetindex_llamaindex.retriever import NuggetRetriever
+from nuggetindex_llamaindex.tool_spec import NuggetToolSpec
 from nuggetindex_llamaindex.transform import NuggetTransform
 
-__all__ = ["GovernancePostprocessor", "NuggetQuery", "NuggetRetriever", "NuggetTransform"]
+__all__ = ["GovernancePostprocessor", "NuggetQuery", "NuggetRetriever", "NuggetToolSpec", "NuggetTransform"]

@@ -27,22 +27,29 @@ class Parts:
     def erase(self, unwanted: Callable[[Source], bool]) -> None:
         """As if they had never been added."""
         stored = self.all()
-        gone = {source.id: source.date for source in stored if unwanted(source)}
+        gone = {source.id for source in stored if unwanted(source)}
         if not gone:
             return
-        kept = {source.date: source for source in stored if source.id not in gone}
-        if not kept.keys() >= set(gone.values()):
-            # A whole revision goes, so its neighbours meet. Laying the rest down anew joins their claims.
-            rest = self._entries(source for source in self._ledger.sources(self._source_id) if source.id not in gone)
-            self._transaction.erase(self._source_id)
-            self._transaction.put(rest if any(entry.source.origin != Origin.RETRACTION for entry in rest) else [])
-            return
+        if all(source.id in gone or source.origin == Origin.RETRACTION for source in stored):
+            if len(stored) == len(self._ledger.sources(self._source_id)):
+                self._transaction.erase(self._source_id)
+                return
+            gone = {source.id for source in stored}
         connection = self._transaction.connection
         connection.execute("DELETE FROM extractions WHERE source_id = ?", (self._source_id,))
-        for date in sorted(set(gone.values())):
-            connection.executemany("DELETE FROM documents WHERE id = ?", [(id,) for id in gone if gone[id] == date])
-            # Replacing any one part makes the ledger read the whole revision again.
-            self._transaction.put(self._entries([kept[date]]))
+        for date in sorted({source.date for source in stored if source.id in gone}):
+            revision = [source for source in stored if source.date == date]
+            stored = [source for source in stored if source.date != date or source.id not in gone]
+            if all(source.id in gone for source in revision):
+                self._transaction.put([retraction_of(revision[0], date)])  # clears its claims
+                self._transaction.lift_retraction(revision[0].lineage, date)
+            else:
+                leaving = [(source.id,) for source in revision if source.id in gone]
+                connection.executemany("DELETE FROM documents WHERE id = ?", leaving)
+            # Replacing any one part makes the ledger read its revision again, and join it to those beside it.
+            self._transaction.put(
+                self._entries([source for source in stored if source.date >= date][:1] or stored[-1:])
+            )
 
     def withdraw(self, parts: Collection[str], moment: int, successors: Collection[str] = ()) -> None:
         """Make a revision without some parts. Their `successors` move into it, since they were not there before."""

@@ -22,7 +22,8 @@ from nuggetindex_common.model.report import AddReport, IngestError
 from nuggetindex_common.model.time import now, to_seconds
 from nuggetindex_common.storage.ledger.transaction import Transaction
 
-_SAME_RUN_SECONDS = 60
+# What came within the last minute, or the last tenth of a deleted chunk's life, came in the run that deletes it.
+_SAME_RUN_SECONDS, _SAME_RUN_SHARE = 60, 0.1
 
 
 @dataclass
@@ -252,9 +253,8 @@ def _successors(arrivals: dict[str, float], leaving: set[str]) -> set[str]:
     """An indexer adds an edited chunk and then deletes the old one, so a part that has only just come replaces it."""
     clock = time.time()
     left = max((arrivals[part] for part in leaving if part in arrivals), default=clock)
-    return {
-        part for part, came in arrivals.items() if came > left and clock - came <= max(came - left, _SAME_RUN_SECONDS)
-    }
+    since = clock - max(_SAME_RUN_SECONDS, _SAME_RUN_SHARE * (clock - left))
+    return {part for part, came in arrivals.items() if came > max(left, since)}
 
 
 def _by_source(places: Iterable[Place]) -> dict[tuple[str, str], set[str]]:

@@ -13,6 +13,7 @@ from nuggetindex_common.construction.resolve import resolve
 from nuggetindex_common.construction.revisions import source_of
 from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.model.claim import UNDATED, Assertion, Claim, Entry, Origin, Source
+from nuggetindex_common.model.decision import Decisions
 from nuggetindex_common.model.document import Document
 from nuggetindex_common.model.policy import Policy
 from nuggetindex_common.model.record import Record
@@ -37,16 +38,18 @@ def verdicts(
         Entry(source_of(document), document.text, assertions_of(document, own, vocabulary))
         for document, own in zip(documents, statements, strict=True)
     ]
-    links = _links(entries, ledger)
+    decisions = ledger.decisions() if ledger else None
+    links = _links(entries, ledger, decisions)
     families = {assertion.key: links.siblings(assertion.key) for entry in entries for assertion in entry.assertions}
     stored = ledger.claims(list({key for family in families.values() for key in family})) if ledger else {}
 
     # Each claim gets a document number of its own, by which a nugget's evidence leads back to it.
     numbers = count()
-    claims = {
-        family[0]: [_numbered(claim, next(numbers)) for key in family for claim in stored.get(key, ())]
-        for family in families.values()
-    }
+    claims = {}
+    for family in {family[0]: family for family in families.values()}.values():
+        own = [claim for key in family for claim in stored.get(key, ())]
+        own += ledger.claims_moved_to(family, decisions) if ledger and decisions else []
+        claims[family[0]] = [_numbered(claim, next(numbers)) for claim in own]
     indexed = {key: list(own) for key, own in claims.items()}
     history = _History(entries, ledger)
     standing_for: list[list[list[int]]] = []
@@ -59,7 +62,9 @@ def verdicts(
                 claims[key] += own
             standing_for[-1].append([claim.source.id for claim in own])
 
-    resolved = {key: resolve(key, own, links.renames, vocabulary.schema, policy) for key, own in claims.items()}
+    resolved = {
+        key: resolve(key, own, links.renames, vocabulary.schema, policy, decisions) for key, own in claims.items()
+    }
     record_of = {cited[0]: record for records in resolved.values() for record in records for cited in record.evidence}
     return [
         [
@@ -123,8 +128,8 @@ def _numbered(claim: Claim, number: int) -> Claim:
     return claim._replace(source=claim.source._replace(id=number))
 
 
-def _links(entries: Sequence[Entry], ledger: Ledger | None) -> Links:
+def _links(entries: Sequence[Entry], ledger: Ledger | None, decisions: Decisions | None) -> Links:
     stated = [seen.link for entry in entries for seen in sightings([(entry.source, entry.assertions)]).values()]
     renames = ledger.links().renames if ledger else {}
     known = [LINK_SEPARATOR.join((scope, *pair)) for scope, names in renames.items() for pair in names.items()]
-    return Links([*filter(None, stated), *known])
+    return Links([*filter(None, stated), *known], decisions)

@@ -45,6 +45,7 @@ def test_exported_names():
         "GovernanceCompressor",
         "NuggetDocumentIndex",
         "NuggetRetriever",
+        "NuggetToolkit",
         "cited_sources",
         "format_context",
     ]

@@ -104,3 +104,17 @@ def test_a_failure_raises_so_that_the_next_run_tries_again():
     with NuggetIndex(mode="lexical", extractor=Broken()) as broken, pytest.raises(IngestError, match="down"):
         index(chunks(PUMPS), records, NuggetDocumentIndex(index=broken), **OPTIONS)
     assert records.list_keys() == []
+
+
+@settings(max_examples=20, derandomize=True, deadline=None)
+@given(st.lists(st.tuples(st.sampled_from([PUMPS, OIL]), st.integers(2020, 2023), st.booleans()), max_size=7))
+def test_deleting_any_chunks_of_any_revisions_equals_never_adding_them(rows):
+    documents = [
+        Document(text, id=str(n), metadata={"source": "s", "date": year}) for n, (text, year, _) in enumerate(rows)
+    ]
+    deleted = [str(n) for n, row in enumerate(rows) if row[2]]
+    with NuggetIndex(mode="lexical") as kept, NuggetIndex(mode="lexical") as fresh:
+        NuggetDocumentIndex(index=kept).upsert(documents)
+        NuggetDocumentIndex(index=kept).delete(deleted)
+        NuggetDocumentIndex(index=fresh).upsert([document for document in documents if document.id not in deleted])
+        assert kept.nuggets() == fresh.nuggets()

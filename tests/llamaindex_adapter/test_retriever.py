@@ -119,6 +119,7 @@ def test_exported_names():
         "GovernancePostprocessor",
         "NuggetQuery",
         "NuggetRetriever",
+        "NuggetToolSpec",
         "NuggetTransform",
     ]
 
