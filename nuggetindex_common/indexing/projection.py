@@ -66,16 +66,19 @@ class Projection:
 
     def resolved(self, keys: Sequence[int] | None = None) -> Iterator[tuple[list[int], list[SparseRow]]]:
         """From the ledger alone, a step at a time: some keys, and all the nuggets that they now have."""
-        links = self.ledger.links()
+        links, decisions = self.ledger.links(), self.ledger.decisions()
         for step in _steps(self.ledger.keys() if keys is None else keys, links):
             claims = self.ledger.claims([key for family in step for key in family])
             rows = []
             for family in step:
-                if own := [claim for key in family for claim in claims.get(key, ())]:
+                own = [claim for key in family for claim in claims.get(key, ())]
+                if decisions and decisions.moves:
+                    own += self.ledger.claims_moved_to(family, decisions)
+                if own:
                     vocabulary = self.settings.vocabulary
                     metadata = {claim.source.id: claim.source.metadata for claim in own if claim.source.metadata}
                     names = links.spellings(name_of(family[0]))
-                    records = resolve(family[0], own, links.renames, vocabulary.schema, self.settings.policy)
+                    records = resolve(family[0], own, links.renames, vocabulary.schema, self.settings.policy, decisions)
                     rows += [sparse_row(record, names, metadata, vocabulary) for record in records]
             yield [key for family in step for key in family], rows
 

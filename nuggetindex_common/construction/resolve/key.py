@@ -2,7 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 
+from nuggetindex_common.construction.resolve.corrections import (
+    decided_standing,
+    is_filed_under,
+    part_values,
+    parted_name,
+)
+from nuggetindex_common.construction.resolve.decisions import govern_with_decisions
 from nuggetindex_common.construction.resolve.records import records_of
 from nuggetindex_common.construction.resolve.standing import Standing
 from nuggetindex_common.construction.resolve.succession import (
@@ -14,6 +22,7 @@ from nuggetindex_common.construction.resolve.succession import (
 from nuggetindex_common.construction.resolve.values import ABSTAINS, same_values, sides
 from nuggetindex_common.construction.resolve.vote import vote
 from nuggetindex_common.model.claim import Claim, Origin, Stance
+from nuggetindex_common.model.decision import Decisions
 from nuggetindex_common.model.policy import Policy
 from nuggetindex_common.model.record import UNCONFIRMED, Record
 from nuggetindex_common.model.schema import Schema
@@ -25,20 +34,38 @@ Renames = Mapping[str, Mapping[str, str]]
 _AFFIRMING = (Stance.HOLDS, Stance.BEGINS)
 
 
-def resolve(key: int, claims: Sequence[Claim], renames: Renames, schema: Schema, policy: Policy) -> list[Record]:
-    """The nuggets of all the claims that are filed under one key number."""
+def resolve(
+    key: int,
+    claims: Sequence[Claim],
+    renames: Renames,
+    schema: Schema,
+    policy: Policy,
+    decisions: Decisions | None = None,
+) -> list[Record]:
+    """The nuggets of all the claims that are filed under one key number, or that a correction moves there."""
     contests: dict[tuple[str, ...], list[Standing]] = defaultdict(list)
     for claim in sorted(claims, key=_fixed_order) if len(claims) > 1 else claims:
-        assertion, scope = claim.assertion, claim.source.scope
+        standing = decided_standing(claim, decisions) if decisions else Standing(claim)
+        assertion, scope = standing.claim.assertion, claim.source.scope
+        if standing.claim is not claim and not is_filed_under(key, standing.claim, renames.get(scope, {})):
+            continue
         subject = renames.get(scope, {}).get(assertion.subject_key, assertion.subject_key)
-        contests[scope, subject, *assertion.triple_key].append(Standing(claim))
+        if decisions and decisions.splits and assertion.value:
+            subject = parted_name(assertion.subject, scope, decisions.splits) or subject
+        contests[scope, subject, *assertion.triple_key].append(standing)
     records = []
     for contest, standings in contests.items():
-        functional = _is_functional(standings, schema)
+        functional = _is_functional(standings, schema) and not (decisions and contest[2] in decisions.multi_valued)
         if len(standings) > 1:
             _identify_witnesses(standings)
             _identify_values(standings, renames.get(contest[0], {}), policy)
-        if len(confirmed := _confirmed(standings)) > 1:
+            if decisions and decisions.splits:
+                part_values(standings, decisions.splits)
+        confirmed = _confirmed(standings)
+        if decisions and any(standing.roles for standing in standings):
+            rules = partial(_govern, policy=policy, functional=functional)
+            govern_with_decisions(standings, confirmed, decisions, rules, functional=functional)
+        elif len(confirmed) > 1:
             _govern(confirmed, policy, functional=functional)
         predicate = schema.predicates.get(contest[2])
         repeats = predicate is not None and predicate.cardinality == "event-log"

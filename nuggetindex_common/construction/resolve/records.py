@@ -42,7 +42,7 @@ def _merged(standings: list[Standing], *, repeats: bool) -> list[list[Standing]]
         # A revised sentence keeps its own words, so that each time shows the wording of that time.
         is_plain = assertion.value and not assertion.says_more and standing.claim.until == LATEST
         wording = "" if is_plain and assertion.stance != Stance.MENTIONS and not repeats else assertion.text
-        alike[standing.value, affirms or assertion.stance + 1, wording].append(standing)
+        alike[standing.value, affirms or assertion.stance + 1, wording, standing.is_rejected].append(standing)
     return [group for own in alike.values() for chain in touching(own) for group in _by_stated_period(chain)]
 
 

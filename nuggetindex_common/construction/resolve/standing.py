@@ -1,13 +1,15 @@
 """A claim while its key is being resolved: its bounds can still move, and its statuses are being noted."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from nuggetindex_common.model.claim import UNDATED, Anchor, Aspect, Claim, Stance
+from nuggetindex_common.model.decision import Role
 from nuggetindex_common.model.nugget import Basis, Rank, Status
 from nuggetindex_common.model.time import DAY, EARLIEST, LATEST
 
 _LONGEST_MONTH = 31 * DAY
+_UNDECIDED: Mapping[str, Role] = {}
 
 
 @dataclass(slots=True)
@@ -25,7 +27,7 @@ class Standing:
 
     __slots__ = (
         *("claim", "end", "end_basis", "end_from", "marks", "rank", "reason", "review", "side", "start"),
-        *("start_basis", "start_by", "successor", "unsure_from", "value", "vouched", "witness"),
+        *("start_basis", "start_by", "successor", "unsure_from", "value", "vouched", "witness", "roles", "is_rejected"),
     )
 
     def __init__(self, claim: Claim) -> None:
@@ -36,6 +38,8 @@ class Standing:
         self.rank = Rank.NORMAL
         self.reason = ""
         self.review = ""
+        self.roles = _UNDECIDED  # its part in each decision about it
+        self.is_rejected = False
         self.successor: Standing | None = None
         self.start_basis: Basis | None = None
         self.end_basis: Basis | None = None
@@ -55,6 +59,12 @@ class Standing:
     @property
     def is_in_force(self) -> bool:
         return self.start_by < self.end_from
+
+    def afresh(self) -> "Standing":
+        """A copy to which no rule has been applied."""
+        copy = Standing(self.claim)
+        copy.value, copy.side, copy.witness = self.value, self.side, self.witness
+        return copy
 
     def end_at(self, successor: "Standing", reason: str) -> None:
         """A change "in 2014" leaves the old value possible all that year. A month or a day is taken at its word."""

@@ -8,7 +8,9 @@ from functools import lru_cache
 from typing import Any
 
 from nuggetindex_common.model.claim import Claim, Entry, Origin, Source
+from nuggetindex_common.model.decision import Decision, Decisions
 from nuggetindex_common.storage.ledger.database import Database, scalar, select_in
+from nuggetindex_common.storage.ledger.decisions import chosen_claims, read_decisions
 from nuggetindex_common.storage.ledger.documents import Contents, entry_in, source_in
 from nuggetindex_common.storage.ledger.links import Links
 from nuggetindex_common.storage.ledger.transaction import EVERYTHING, LINKS, Transaction
@@ -57,7 +59,8 @@ class Ledger:
     def keys(self) -> list[int]:
         """Every key, with those of one document together so that each document is decoded once."""
         with self.database.reading() as connection:
-            return list(dict.fromkeys(key for (key,) in connection.execute("SELECT key FROM claims ORDER BY lineage")))
+            keys = [key for (key,) in connection.execute("SELECT key FROM claims ORDER BY lineage")]
+            return list(dict.fromkeys([*keys, *read_decisions(connection).moves]))
 
     def claims(self, keys: Sequence[int]) -> dict[int, list[Claim]]:
         statement = "SELECT key, document, ordinal, since, until, revised_in FROM claims WHERE key IN"
@@ -72,7 +75,22 @@ class Ledger:
 
     def links(self) -> Links:
         with self.database.reading() as connection:
-            return Links(link for (link,) in connection.execute(LINKS))
+            return Links([link for (link,) in connection.execute(LINKS)], self.decisions())
+
+    def decisions(self) -> Decisions | None:
+        """None if there are none, which spares resolution from looking."""
+        with self.database.reading() as connection:
+            decisions = read_decisions(connection)
+        return decisions if decisions.by_id else None
+
+    def chosen_claims(self, decisions: Iterable[Decision]) -> list[Claim]:
+        with self.database.reading() as connection:
+            return list(chosen_claims(connection, self._contents, decisions))
+
+    def claims_moved_to(self, family: Sequence[int], decisions: Decisions) -> list[Claim]:
+        """The claims of other keys that corrections have moved to these, as their sources make them."""
+        moves = [move for key in family for move in decisions.moves.get(key, ())]
+        return [claim for claim in self.chosen_claims(moves) if claim.assertion.key not in family] if moves else []
 
     def stored(self, ids: Iterable[int]) -> set[int]:
         """Which of these documents the ledger has."""

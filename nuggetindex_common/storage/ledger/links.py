@@ -1,17 +1,23 @@
-"""The names that stated renames have joined."""
+"""The names that stated renames and people's decisions have joined."""
 
 from collections.abc import Iterable
 
+from nuggetindex_common.model.decision import Decision, Decisions
 from nuggetindex_common.model.hashing import name_hash, name_of, with_name
 from nuggetindex_common.storage.ledger.runs import LINK_SEPARATOR
 
 
 class Links:
-    def __init__(self, links: Iterable[str]) -> None:
+    def __init__(self, links: Iterable[str], decisions: Decisions | None = None) -> None:
+        apart = [(split.scope, *split.name_keys) for split in decisions.splits if split.name_keys] if decisions else []
+        if decisions:  # a split cuts the last link that would close a chain, so the order has to be fixed
+            links = [*map(link_of, decisions.merges), *sorted(links)]
         families: dict[tuple[str, str], set[str]] = {}
         for link in links:
             scope, old, new = link.split(LINK_SEPARATOR, 2)
             small, large = sorted((families.setdefault((scope, name), {name}) for name in (old, new)), key=len)
+            if any(scope == own and _straddles(pair, small, large) for own, *pair in apart):
+                continue
             large |= small
             families.update({(scope, name): large for name in small})
         self.renames: dict[str, dict[str, str]] = {}
@@ -33,6 +39,14 @@ class Links:
         """The keys that are resolved together with this one. Their nuggets are filed under the first."""
         family = self._families.get(name_of(key))
         return [with_name(key, name) for name in family] if family else [key]
+
+
+def link_of(decision: Decision) -> str:
+    return LINK_SEPARATOR.join((decision.scope, *(decision.name_keys or ())))
+
+
+def _straddles(pair: list[str], one: set[str], other: set[str]) -> bool:
+    return (pair[0] in one and pair[1] in other) or (pair[1] in one and pair[0] in other)
 
 
 def names_in(link: str) -> list[int]:

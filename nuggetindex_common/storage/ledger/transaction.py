@@ -6,10 +6,18 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from nuggetindex_common.model.claim import RETRACTION_PART, Entry, Origin
-from nuggetindex_common.model.hashing import key_range
+from nuggetindex_common.model.decision import Action, Decision
+from nuggetindex_common.model.hashing import key_hash, key_range, with_name
 from nuggetindex_common.storage.ledger.database import Connection, scalar, select_in
+from nuggetindex_common.storage.ledger.decisions import (
+    chosen_claims,
+    read_decisions,
+    remove_decision,
+    without_lineages,
+    write_decision,
+)
 from nuggetindex_common.storage.ledger.documents import Contents, row_of
-from nuggetindex_common.storage.ledger.links import Links, names_in
+from nuggetindex_common.storage.ledger.links import Links, link_of, names_in
 from nuggetindex_common.storage.ledger.runs import Identity, Run, Sighting, Window, sightings, spliced
 
 RUNS = f"SELECT {', '.join(Run._fields)} FROM claims"
@@ -24,6 +32,7 @@ class Transaction:
         self.keys: dict[int, None] = {}
         self._contents = contents
         self._relinked: set[str] = set()
+        self._lineages: set[int] = set()
         self._everything = False
 
     def put(self, entries: Sequence[Entry]) -> None:
@@ -41,12 +50,21 @@ class Transaction:
     def erase(self, source_id: str) -> int:
         """Remove every revision of a source, in every scope. Returns how many documents that was."""
         rows = list(self.connection.execute("SELECT lineage FROM documents WHERE source_id = ?", (source_id,)))
+        self._forget_in_decisions({lineage for (lineage,) in rows})
         for (lineage,) in set(rows):
             self._note(map(Run._make, self.connection.execute(f"{RUNS} WHERE lineage = ?", (lineage,))))
             self.connection.execute("DELETE FROM claims WHERE lineage = ?", (lineage,))
         self.connection.execute("DELETE FROM documents WHERE source_id = ?", (source_id,))
         self.connection.execute("DELETE FROM extractions WHERE source_id = ?", (source_id,))
         return len(rows)
+
+    def decide(self, decision: Decision) -> None:
+        write_decision(self.connection, decision)
+        self._touch_decided(decision)
+
+    def undo(self, decision: Decision) -> None:
+        self._touch_decided(decision)
+        remove_decision(self.connection, decision)
 
     def put_note(self, name: str, value: str) -> None:
         self.connection.execute(
@@ -57,6 +75,8 @@ class Transaction:
         self._everything = True
 
     def finish(self) -> None:
+        if self._lineages:
+            self._touch_moved()
         if self._relinked:
             self._touch_families()
         if self.keys or self._everything:
@@ -128,13 +148,49 @@ class Transaction:
     def _note(self, runs: Iterable[Run]) -> None:
         for run in runs:
             self.keys[run.key] = None
+            self._lineages.add(run.lineage)
             if run.link:
                 self._relinked.add(run.link)
+
+    def _forget_in_decisions(self, lineages: set[int]) -> None:
+        """A decision goes with the last of the sources that it was about."""
+        for decision in read_decisions(self.connection).by_id.values():
+            if (rest := without_lineages(decision, lineages)) == decision:
+                continue
+            self.undo(decision)
+            if rest.chosen:
+                write_decision(self.connection, rest)
+
+    def _touch_decided(self, decision: Decision) -> None:
+        if decision.action in (Action.ACCEPT, Action.JUDGE):
+            return
+        self._touch_chosen([decision])
+        if decision.name_keys:
+            self._relinked.add(link_of(decision))
+        if decision.predicate:
+            statement = "SELECT DISTINCT key FROM claims WHERE (key & ?) = ?"
+            rows = self.connection.execute(statement, (with_name(-1, 0), key_hash(0, decision.predicate)))
+            self.keys.update(dict.fromkeys([*(key for (key,) in rows), *read_decisions(self.connection).moves]))
+
+    def _touch_chosen(self, decisions: Sequence[Decision]) -> None:
+        for claim in chosen_claims(self.connection, self._contents, decisions):
+            self.keys[claim.assertion.key] = None
+        self._lineages.update(pointer.lineage for decision in decisions for pointer in decision.chosen)
+        self._touch_moved()
+
+    def _touch_moved(self) -> None:
+        """A claim that a correction has moved to another key still follows its document."""
+        for key, moves in read_decisions(self.connection).moves.items():
+            if any(pointer.lineage in self._lineages for move in moves for pointer in move.chosen):
+                self.keys[key] = None
 
     def _touch_families(self) -> None:
         """A rename that comes or goes changes every key that has one of its names as subject or as value."""
         # With the links that have gone, so that nuggets filed under a former relative are cleared.
-        links = Links([*(link for (link,) in self.connection.execute(LINKS)), *self._relinked])
+        decisions = read_decisions(self.connection)
+        decided = [link_of(decision) for decision in decisions.by_id.values() if decision.name_keys]
+        links = Links([*(link for (link,) in self.connection.execute(LINKS)), *self._relinked, *decided])
+        self._touch_chosen(decisions.corrections)  # the claims table does not know the names that they give
         statement = "SELECT key FROM claims WHERE key BETWEEN ? AND ? UNION SELECT key FROM claims WHERE object = ?"
         for name in {relative for link in self._relinked for relative in links.family(names_in(link)[0])}:
             rows = self.connection.execute(statement, (*key_range(name), name))
