@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from nuggetindex_common.model.report import IngestError as IngestError
     from nuggetindex_common.retrieval.result import Hit as Hit
     from nuggetindex_common.retrieval.result import SearchResult as SearchResult
-    from nuggetindex_common.storage.embedders import OpenAIEmbedder as OpenAIEmbedder
     from nuggetindex_common.review.review import Review as Review
+    from nuggetindex_common.storage.embedders import OpenAIEmbedder as OpenAIEmbedder
 
 # Each name loads on first use, so that `nuggets --help` starts at once.
 _HOMES = {

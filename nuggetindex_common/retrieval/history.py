@@ -22,60 +22,50 @@ from nuggetindex_common.storage.sparse.traits import Dating, Traits, unpack
 
 Column = NDArray[np.float64]
 
-WEIGHTS: dict[str, float] = {
-    "bm25": 0.7,
-    "coverage": 0.6,
-    "rare_in_history": 0.5,
-    "describes_subject": -1.1,
-    "theme": 0.8,
-    "names": 1.6,
-    "any_name": 0.8,
-    "points_at_name": 0.3,
-    "length": -0.5,
-    "in_section": -0.4,
-    "has_verb": 0.4,
-    "of_topic": 0.3,
-    "on_topic": 1.2,
-    "by_neighbours": 0.1,
-    "moment": 0.5,
-    "move": 0.1,
-    "ending": 0.5,
-    "span": 0.6,
-    "near": 1.9,
-    "lasts_into": 0.7,
-    "covers": 0.3,
-    "fits": 0.9,
-    "same_start": 1.4,
-    "same_end": 0.9,
-    "begins_at_end": -0.4,
-    "ends_at_start": -0.3,
-    "begun": 1.4,
-    "age": -0.5,
-    "overtaken": -0.8,
-    "latest_word": 0.9,
-}
-RISKS: dict[str, float] = {
-    "bm25": 0.3,
-    "coverage": 0.4,
-    "theme": 0.5,
-    "names": 0.4,
-    "points_at_name": 0.2,
-    "in_section": -0.2,
-    "move": 0.2,
-    "span": 0.2,
-    "near": 0.2,
-    "covers": -0.3,
-    "fits": -0.2,
-    "same_end": 0.2,
-    "begins_at_end": 0.4,
-    "ends_at_start": 0.3,
+# For each feature: its weight in the score, and in the risk that a nugget answers the question for another time.
+WEIGHTS: dict[str, tuple[float, float]] = {
+    "bm25": (0.7, 0.3),
+    "coverage": (0.5, 0.4),  # the share of the question's words that it has
+    "rare_in_history": (0.5, 0),  # BM25 again, with rarity counted within the subject's nuggets
+    "describes_subject": (-1.2, 0),  # it matches on words of the opening sentence, which only identify the subject
+    "similarity": (0.6, 0.2),  # by vectors, in hybrid mode
+    "theme": (0.3, 0.3),  # it has a word of the question's theme: "joined" for "work"
+    "names": (1.0, 0.4),  # how many names it has, if the question asks for one
+    "any_name": (0.9, 0),
+    "theme_and_name": (0.5, 0.3),
+    "points_at_name": (0.3, 0.2),  # "at Norvik", "to Leeds"
+    "length": (-0.5, 0),
+    "in_section": (-0.5, -0.2),  # under a heading, and so not in the summary
+    "has_verb": (0.5, 0),
+    "of_topic": (0.2, 0),  # its grammatical subject is the subject asked about
+    "on_topic": (1.1, 0),  # it comes from a document about the subject
+    "by_neighbours": (-0.3, 0),  # this and the next four: how it is dated
+    "moment": (0.9, 0),
+    "move": (0.5, 0.2),
+    "ending": (0.9, 0.2),
+    "span": (0.9, 0.2),
+    "near": (1.7, 0.2),  # in time
+    "lasts_into": (1.0, 0),
+    "covers": (0.3, -0.3),  # the share of the period asked that it covers
+    "fits": (0.8, -0.2),  # intersection over union of the two periods
+    "same_start": (1.4, -0.2),
+    "same_end": (0.9, 0.2),
+    "begins_at_end": (-0.3, 0.4),
+    "ends_at_start": (-0.4, 0.3),
+    "begun": (1.5, 0),
+    "age": (-0.5, 0),
+    "placed_then": (0.8, 0),  # undated, between sentences about the time asked
+    "open_ended": (-0.4, 0),
+    "undated_match": (0.9, 0),
+    "overtaken": (-0.8, 0),  # a relevant nugget begins after it, and before the time asked
+    "latest_word": (1.1, 0),  # none does
 }
 
 _MOST_NUGGETS = 600
 _FEWEST_NUGGETS = 10
 _LEAST_DATED_SHARE = 0.15
 _MOST_TERMS, _MOST_THEMES = 16, 5  # a score is a 32-bit float, which holds 24 flags
-_MARGIN = 2.0
+_FAR_FUTURE = 1_000  # years after 1970
 
 
 class Pool(NamedTuple):
@@ -127,6 +117,7 @@ def features(pool: Pool, question: Question, similarity: Column | None) -> dict[
         "describes_subject": (pool.rarity * in_opening) @ pool.matches * brevity / best,
         "theme": pool.themes,
         "names": names,
+        "theme_and_name": pool.themes * (names > 0),
         "any_name": names > 0,
         "points_at_name": traits.points_at_name,
         "length": np.log(traits.words + 3.0),
@@ -171,6 +162,9 @@ def _in_time(traits: Traits, start: float, end: float, relevance: Column) -> dic
         "ends_at_start": is_period * ((until <= start + 1.1) & (since < start - 0.5)),
         "begun": own & (since < start + 0.1),
         "age": own * np.log1p(np.clip(start - since, 0, 50)),
+        "placed_then": overlaps & is_kind[Dating.NEIGHBOURS],
+        "open_ended": own & (until > _FAR_FUTURE),
+        "undated_match": ~own * relevance / top,
         "overtaken": successor / top,
         "latest_word": (lasts & (successor < 0.8 * relevance) & (since < end)) * relevance / top,
     }
@@ -186,6 +180,6 @@ def _strongest_successor(since: Column, relevance: Column) -> Column:
 def ranked(columns: Mapping[str, Column]) -> Iterator[tuple[int, float, float]]:
     """Best first: each nugget's place in the pool, its score, and that less its risk of being about another time."""
     matrix = np.array(list(columns.values()), dtype=np.float64)
-    scores, risks = np.array([[table.get(name, 0.0) for name in columns] for table in (WEIGHTS, RISKS)]) @ matrix
+    scores, risks = np.array([WEIGHTS[name] for name in columns]).T @ matrix
     for place in np.argsort(-scores, kind="stable").tolist():
         yield place, float(scores[place]), float(scores[place] - risks[place])

@@ -17,22 +17,13 @@ from nuggetindex_common.storage.sparse import Snapshot
 from nuggetindex_common.storage.sparse.fields import terms as terms_of
 from nuggetindex_common.storage.sparse.snapshot import Conditions
 
-W = dict(
-    name=1.0,
-    dense=0.5,
-    title=0.3,
-    opening=0.2,
-    hop=0.9,
-    hop_title=0.35,
-    same=0.0,
-    seeds=2,
-    rest=1.0,
-    seed2=0.7,
-    both=0.3,
-    hopname=1.0,
-    length=0.0,
-    repeat=0.9,
-)
+_LEXICAL, _DENSE = 0.65, 0.3  # the fusion weights of hybrid mode
+_TITLE_ASKED, _TITLE_BROUGHT_UP = 0.3, 0.35  # for a nugget whose document the question, or a best hit, names
+_OPENING = 0.2  # for the first sentences of such a document
+_HOP = 0.9  # what the best match of the second hop is worth beside that of the first
+_BOTH_HOPS = 0.3
+_SEED_TRUST = (1.0, 0.7)  # in the hits whose names are followed
+_REPEAT = 0.9
 
 _NAME = re.compile(r"\b[A-Z][\w'’-]+")
 _ANSWERED = 0.85  # the share of the question that one nugget must cover for no second hop to be needed
@@ -45,12 +36,14 @@ class Matching:
         self._snapshot, self._conditions = snapshot, conditions
         self._asked = frozenset(terms.all)
         self._found: dict[tuple[int, int], Candidate | None] = {}
+        self._is_hybrid = False
         self._brought_up: list[tuple[float, frozenset[str]]] = []
 
     def rank(self, neighbours: Sequence[Neighbour], needed: int) -> list[Candidate]:
         if self._terms.all:
-            for score, candidate in self._search(self._terms.query(self._conditions, W["name"]), needed):
+            for score, candidate in self._search(self._terms.query(self._conditions), needed):
                 candidate.lexical = score
+        self._is_hybrid = bool(neighbours)
         if neighbours:
             # Min-max, but never stretching a spread so small that it is noise.
             high = neighbours[0].similarity
@@ -81,21 +74,18 @@ class Matching:
 
     def _follow_names(self, ranked: list[Candidate], needed: int) -> bool:
         """The second hop: search for the names in the best hits, with what those hits left of the question."""
-        for number, seed in enumerate(ranked[: int(W["seeds"])]):
+        for trust, seed in zip(_SEED_TRUST, ranked, strict=False):
             record = seed.record
             said = f"{record.topic} {record.text}"
             covered = self._asked.intersection(terms_of(f"{said} {record.section}"))
-            if not number and self._terms.weight(covered) >= _ANSWERED * self._terms.weight(self._asked):
+            if seed is ranked[0] and self._terms.weight(covered) >= _ANSWERED * self._terms.weight(self._asked):
                 return False
             names = frozenset(terms_of(content_words(" ".join(_NAME.findall(said))))) - self._asked
             if not names:
                 continue
-            trust = W["seed2"] ** number
             self._brought_up.append((trust, frozenset(terms_of(record.text))))
-            weights = dict.fromkeys(
-                sorted(names, key=lambda name: (-self._terms.rarity(name), name))[:_MOST_HOP_TERMS], W["hopname"]
-            )
-            weights |= {term: W["rest"] for term in self._terms.all if term not in covered}
+            rarest = sorted(names, key=lambda name: (-self._terms.rarity(name), name))[:_MOST_HOP_TERMS]
+            weights = dict.fromkeys([*rarest, *(term for term in self._terms.all if term not in covered)], 1.0)
             found = self._search(any_of(weights, self._conditions), needed // 2)
             others = [(score, candidate) for score, candidate in found if candidate is not seed]
             for score, candidate in others:
@@ -111,25 +101,24 @@ class Matching:
         seen: Counter[str] = Counter()
         for candidate in candidates:
             if topic := candidate.record.topic:
-                candidate.score *= W["repeat"] ** min(seen[topic], 2)
+                candidate.score *= _REPEAT ** min(seen[topic], 2)
                 seen[topic] += 1
         return sorted(candidates, key=_best_first)
 
     def _relevance(self, candidate: Candidate) -> float:
         record = candidate.record
-        score = (
-            max(candidate.lexical, W["hop"] * candidate.hop)
-            + W["both"] * min(candidate.lexical, candidate.hop)
-            + W["dense"] * candidate.dense
-        )
+        direct = candidate.lexical
+        if self._is_hybrid:
+            direct = _LEXICAL * direct + _DENSE * candidate.dense
+        score = max(direct, _HOP * candidate.hop) + _BOTH_HOPS * min(direct, candidate.hop)
         name = title_terms(record.topic)[0]
         if not name:
             return score
-        opening = W["opening"] * (record.evidence[0][4] < 3)
+        opening = _OPENING * (record.evidence[0][4] < 3)
         if name <= self._asked:
-            return score + W["title"] * min(self._terms.weight(name) / 10, 1) + opening
+            return score + _TITLE_ASKED * min(self._terms.weight(name) / 10, 1) + opening
         trust = max((trust for trust, said in self._brought_up if name <= said), default=0.0)
-        return score + trust * (W["hop_title"] * min(self._terms.weight(name) / 10, 1) + opening)
+        return score + trust * (_TITLE_BROUGHT_UP * min(self._terms.weight(name) / 10, 1) + opening)
 
     def _timeliness(self, candidate: Candidate) -> float:
         record, question = candidate.record, self._question

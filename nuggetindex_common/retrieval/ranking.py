@@ -17,7 +17,9 @@ from nuggetindex_common.storage.sparse import Snapshot
 
 _ALWAYS_KEPT = 5
 _WEAK_SHARE = 0.25  # of the best score
-M = [2.62, 3.2]
+# How far below the best a nugget of a history may score. A period has more right answers than a year or a day.
+_MARGIN_FOR_A_YEAR, _MARGIN_FOR_A_PERIOD = 2.65, 3.05
+_LARGEST_CREDIT = 1.5  # that a low risk can earn
 
 
 def rank(
@@ -44,11 +46,11 @@ def _from_history(
     pool: history.Pool, question: Question, only: Filter, k: int, snapshot: Snapshot, neighbours: Sequence[Neighbour]
 ) -> list[Candidate]:
     similarity = similarity_column(pool, neighbours, snapshot) if neighbours else None
-    margin = M[question.end - question.start > 1.1 * YEAR]
+    margin = _MARGIN_FOR_A_PERIOD if question.end - question.start > 1.1 * YEAR else _MARGIN_FOR_A_YEAR
     found: list[Candidate] = []
     best = None
     for place, score, safe_score in history.ranked(history.features(pool, question, similarity)):
-        if best is not None and (score < best - margin - 1.5 or len(found) > k + 4):
+        if best is not None and (score < best - margin - _LARGEST_CREDIT or len(found) > k + 4):
             break
         if best is not None and safe_score < best - margin:
             continue

@@ -12,7 +12,8 @@ from nuggetindex_common.storage.sparse.fields import name_tag
 from nuggetindex_common.storage.sparse.snapshot import Conditions, Match
 
 _TOPICS_CONSIDERED = 4
-P = [1.0, 1.0, 0.2, 1.4, 0.5]
+_NAME_WEIGHT = 1.4  # of a capitalised word of the question
+_FURTHER_MATCH, _NEIGHBOUR = 0.2, 0.5
 
 
 class Subject(NamedTuple):
@@ -26,7 +27,7 @@ def find_subject(
     terms: Terms, neighbours: Sequence[Neighbour], snapshot: Snapshot, conditions: Conditions
 ) -> Subject | None:
     """The topic with the best matches, preferring one whose title the question contains."""
-    matches = snapshot.search(terms.query(conditions, P[3]), 24)
+    matches = snapshot.search(terms.query(conditions, _NAME_WEIGHT), 24)
     near = snapshot.column("topic", [neighbour.address for neighbour in neighbours[:10]]) if neighbours else []
     by_topic: dict[int, list[Match]] = {}
     for topic, match in zip(snapshot.column("topic", [address for _, address in matches]), matches, strict=True):
@@ -36,7 +37,8 @@ def find_subject(
         title = snapshot.topic(topic, own[0][1])
         name, whole = title_terms(title)
         named = terms.weight(whole & asked) * (len(name & asked) / max(len(name), 1))
-        score = P[0] * own[0][0] + P[1] * named + P[2] * sum(score for score, _ in own[1:4]) + P[4] * near.count(topic)
+        score = own[0][0] + named + _FURTHER_MATCH * sum(score for score, _ in own[1:4])
+        score += _NEIGHBOUR * near.count(topic)
         if score > best_score:
             best, best_score = title, score
     if not best:

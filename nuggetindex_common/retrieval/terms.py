@@ -36,7 +36,7 @@ class Terms:
     def weight(self, some: Iterable[str]) -> float:
         return sum(map(self.rarity, some))
 
-    def query(self, conditions: Conditions, name_weight: float) -> Query:
+    def query(self, conditions: Conditions, name_weight: float = 1.0) -> Query:
         return any_of({term: name_weight if term in self.names else 1.0 for term in self.all}, conditions)
 
 

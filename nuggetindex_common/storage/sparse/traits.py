@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from nuggetindex_common.language.words import table
 from nuggetindex_common.model.claim import STATES, Anchor, Aspect, Stance
 from nuggetindex_common.model.record import Record
 from nuggetindex_common.model.time import YEAR
@@ -18,7 +19,9 @@ _MONTH = YEAR // 12
 _MONTHS_BEFORE_1970 = 1970 * 12
 _LAST_MONTH = 2**17 - 1
 _NAME_AFTER_PREPOSITION = re.compile(r" (?:at|for|to|as|with|by|of|in) (?:the )?[A-Z]")
-_CAPITALISED = re.compile(r" [A-Z]")
+_CAPITALISED = re.compile(r"(?<= )[A-Z]\w*")
+_MONTH_NAMES = table("January February March April May June July August September October November December")
+_PRONOUNS = table("He She It They he she it they")
 
 
 class Dating(IntEnum):
@@ -39,7 +42,7 @@ class Traits(NamedTuple):
     end: NDArray[np.float64]
     dating: NDArray[np.int64]
     words: NDArray[np.int64]
-    capitals: NDArray[np.int64]  # capitalised words after the first, up to four
+    capitals: NDArray[np.int64]  # capitalised words that are not its topic or a month, up to four
     opens: NDArray[np.int64]  # it is the first sentence of its document
     in_section: NDArray[np.int64]
     has_verb: NDArray[np.int64]
@@ -54,6 +57,7 @@ _MASKS = ((1 << _WIDTHS) - 1)[:, None]
 
 def pack(record: Record) -> int:
     text, has_verb = record.text, record.predicate != STATES
+    names = [word for word in _CAPITALISED.findall(text) if word not in _MONTH_NAMES and word not in record.topic]
     start = max(record.focus_start // _MONTH + _MONTHS_BEFORE_1970, 0)
     end = min(record.focus_end // _MONTH + _MONTHS_BEFORE_1970, _LAST_MONTH)
     return (
@@ -61,11 +65,11 @@ def pack(record: Record) -> int:
         | max(end, 0) << 17
         | _dating(record) << 34
         | min(text.count(" ") + 1, 127) << 37
-        | min(len(_CAPITALISED.findall(text)), 4) << 44
+        | min(len(names), 4) << 44
         | (record.evidence[0][4] < 3) << 47
         | bool(record.section) << 48
         | has_verb << 49
-        | (has_verb and record.subject in record.topic) << 50
+        | (has_verb and (record.subject in record.topic or record.subject in _PRONOUNS)) << 50
         | bool(_NAME_AFTER_PREPOSITION.search(text)) << 51
     )
 
