@@ -20,6 +20,7 @@ NOT_KNOWN = "not known to hold then"
 
 _MOST_CITATIONS = 5
 _MOST_PUBLISHERS = 3
+_WORDS_OF_A_NAME = 4
 _LIKE_A_CITATION = re.compile(r"\[(\d+)\]")
 _NOT_ONE_LINE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 
@@ -85,7 +86,16 @@ def _with_topic(record: Record) -> str:
     """A line has to stand alone, so one that does not name its topic is put under it."""
     text = record.text
     names = _telling_words(record.topic)
-    return text if not names or any(name in text for name in names) else f"{record.topic}: {text}"
+    if not names or any(name in text for name in names) or _needs_no_headline(record):
+        return text
+    return f"{record.topic}: {text}"
+
+
+def _needs_no_headline(record: Record) -> bool:
+    """A long title tells nothing more about a typed fact that names its own subject."""
+    if not record.value or record.topic.count(" ") < _WORDS_OF_A_NAME or record.subject not in record.text:
+        return False
+    return record.subject.partition(" ")[0].lower() not in FUNCTION_WORDS
 
 
 @lru_cache(maxsize=4096)
