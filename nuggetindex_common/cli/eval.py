@@ -6,10 +6,13 @@ from typing import Annotated, Literal
 
 import typer
 
+from nuggetindex_common.cli.models import with_embedder, with_extractor
 from nuggetindex_common.cli.shared import JsonOption, show, show_json
 from nuggetindex_common.model.errors import InputError
 
 
+@with_extractor
+@with_embedder
 def evaluate(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="JSONL, or a TimeQA or HotpotQA file.")],
     documents: Annotated[list[Path] | None, typer.Option(help="Also search this file or folder. Repeatable.")] = None,
@@ -23,6 +26,8 @@ def evaluate(
     table: Annotated[Path | None, typer.Option(help="Write the tables to this Markdown file.")] = None,
     chart: Annotated[Path | None, typer.Option(help="Write a chart to this SVG file.")] = None,
     as_json: JsonOption = False,
+    extractor: object = None,
+    embedder: object = None,
 ) -> None:
     """Measure recall and stale answers on labelled questions, beside baselines and ablations."""
     from nuggetindex_common.evaluation import run
@@ -42,6 +47,8 @@ def evaluate(
         mode=mode,
         k=k,
         budget=budget,
+        extractor=extractor,
+        embedder=embedder,
         schema=schema,
         progress=lambda system: show(f"Measuring {system}", err=True),
     )

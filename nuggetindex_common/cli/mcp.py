@@ -4,10 +4,12 @@ from typing import Annotated, Literal
 
 import typer
 
+from nuggetindex_common.cli.models import with_embedder
 from nuggetindex_common.cli.shared import IndexArgument, ScopesOption, open_existing
 from nuggetindex_common.model.errors import InputError
 
 
+@with_embedder
 def mcp(
     location: IndexArgument,
     scopes: ScopesOption = None,
@@ -16,6 +18,7 @@ def mcp(
     ] = False,
     memory_scope: Annotated[str | None, typer.Option(help="Where memories go. Default: the narrowest scope.")] = None,
     mode: Annotated[Literal["hybrid", "lexical"] | None, typer.Option(help="lexical loads no model.")] = None,
+    embedder: object = None,
 ) -> None:
     """Serve the agent tools to an MCP client over stdio."""
     import asyncio
@@ -30,5 +33,6 @@ def mcp(
             f"The MCP server needs the MCP SDK ({error}). Install it with: pip install 'nuggetindex-retriever[mcp]'"
         ) from None
 
-    with NuggetIndex(location, mode=mode) if writable else open_existing(location, mode=mode) as index:
+    open_index = NuggetIndex if writable else open_existing
+    with open_index(location, mode=mode, embedder=embedder) as index:
         asyncio.run(serve(agent_tools(index, scopes or (), writable=writable, memory_scope=memory_scope)))

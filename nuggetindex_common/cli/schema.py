@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from nuggetindex_common.cli.models import with_embedder
 from nuggetindex_common.cli.shared import show
 from nuggetindex_common.model.errors import InputError
 
@@ -12,6 +13,7 @@ app = typer.Typer(help="Work with predicate schemas.", no_args_is_help=True, ric
 
 
 @app.command()
+@with_embedder
 def discover(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.", readable=False)],
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write here, and not to the screen.")] = None,
@@ -22,6 +24,7 @@ def discover(
     limit: Annotated[int, typer.Option(min=1, help="The most predicates, and the most names.")] = 30,
     mode: Annotated[Literal["hybrid", "lexical"] | None, typer.Option(help="lexical loads no model.")] = None,
     exclude: Annotated[list[str] | None, typer.Option(help="Leave out what matches this glob. Repeatable.")] = None,
+    embedder: object = None,
 ) -> None:
     """Write a commented starter schema from the wordings that some documents use."""
     from nuggetindex_common.discovery import discover_schema
@@ -32,7 +35,9 @@ def discover(
     report = FilesReport()
     try:
         documents = read_files(*paths, exclude=exclude or (), report=report)
-        draft = discover_schema(documents, schema=schema, sample=sample, min_count=min_count, limit=limit, mode=mode)
+        draft = discover_schema(
+            documents, schema=schema, sample=sample, min_count=min_count, limit=limit, mode=mode, embedder=embedder
+        )
     finally:
         for file in report.failed:
             show(f"Failed: {file.path}: {file.messages[0]}", err=True)

@@ -19,6 +19,7 @@ from nuggetindex_common.evaluation.measures import (
     within,
 )
 from nuggetindex_common.evaluation.systems import EVERY_SYSTEM, chosen_systems
+from nuggetindex_common.indexing.settings import Choices
 from nuggetindex_common.model.schema import SchemaLike
 
 MEASURES = (*RATIOS, GOVERNANCE)
@@ -72,7 +73,9 @@ def evaluate(
     progress: Callable[[str], object] = lambda system: None,
 ) -> Evaluation:
     chosen = chosen_systems(systems, hybrid=mode == "hybrid")
-    dataset.cases[0].request(k)  # a bad k must fail before the corpus is extracted
+    # Bad options must fail before the corpus is extracted, which may cost money.
+    dataset.cases[0].request(k)
+    embedder = Choices.checked(mode, embedder, schema, None).embedder
     runs = []
     with Bench(dataset.documents, extractor, embedder, schema) as bench:
         for system in chosen:
