@@ -1,4 +1,5 @@
 import sys
+from pathlib import Path
 
 import pytest
 import yaml
@@ -8,11 +9,12 @@ from nuggetindex_common.cli import main
 from nuggetindex_common.discovery import discover
 from nuggetindex_common.model.errors import ModelError
 from nuggetindex_common.model.schema import read_schema
+from nuggetindex_common.sources import read_files
 
 AUDITS = ["The auditor of Norvik is Belmar.", "The auditor of Ostra is Lindqvist."]
-SUPPLIES = ["Norvik supplies Ostra.", "Belmar supplied Kestrel.", "Heron supplies Norvik."]
-EVENTS = ["Ana Ruiz competed in the Bergen Open.", "Bo Lind competes at the Oslo Cup."]
-SYNONYMS = ["Cy Holm participated in the Malmo Open.", "Di Berg withdrew to Bergen."]
+SUPPORTS = ["Norvik supports Ostra.", "Belmar supported Kestrel.", "Heron supports Norvik."]
+EVENTS = ["Ana Ruiz competed in the Bergen Open from 2001 to 2004.", "Bo Lind competes at the Oslo Cup."]
+SYNONYMS = ["Cy Holm participates in the Malmo Open.", "Di Berg withdrew to Bergen."]
 
 
 class TwoMeanings:
@@ -32,13 +34,13 @@ def proposed(*texts, **options):
 
 
 def test_verbs_roles_and_attributes_are_proposed_with_counts_and_an_example():
-    draft = proposed(*AUDITS, *SUPPLIES, "The notice period is 30 days.", "The notice period of Ostra is 60 days.")
+    draft = proposed(*AUDITS, *SUPPORTS, "The notice period is 30 days.", "The notice period of Ostra is 60 days.")
     predicates = draft.schema["predicates"]
-    assert list(predicates) == ["supply", "auditor", "notice_period"]
-    assert predicates["supply"]["cardinality"] == "multi-valued"
+    assert list(predicates) == ["support", "auditor", "notice_period"]
+    assert predicates["support"]["cardinality"] == "multi-valued"
     assert predicates["auditor"]["role"] and predicates["auditor"]["cardinality"] == "functional"
     assert predicates["notice_period"]["object"] == "quantity"
-    assert "# 3 sentences read: Belmar supplied Kestrel." in draft.yaml
+    assert "# 3 sentences read: Belmar supported Kestrel." in draft.yaml
     assert yaml.safe_load(draft.yaml) == draft.schema
 
 
@@ -63,8 +65,8 @@ def test_without_the_default_model_it_goes_on_and_says_so(monkeypatch):
             raise ModelError("No model.")
 
     monkeypatch.setattr(discover, "as_embedder", lambda _: Missing())
-    draft = proposed(*SUPPLIES, mode=None)
-    assert "supply" in draft.schema["predicates"] and "No model." in draft.warnings[0]
+    draft = proposed(*SUPPORTS, mode=None)
+    assert "support" in draft.schema["predicates"] and "No model." in draft.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -80,6 +82,43 @@ def test_only_concurrent_values_override_a_functional_predicate(texts, overrides
     assert proposed(*texts).schema["predicates"] == ({"ceo": {"cardinality": "multi-valued"}} if overrides else {})
 
 
+def test_what_only_happened_is_suggested_and_not_applied():
+    draft = proposed(*SUPPORTS, "Ana Ruiz visited Porto.", "Bo Lind visited Leeds.")
+    assert list(draft.schema["predicates"]) == ["support"]
+    assert "  # visit: {" in draft.yaml
+    assert "visit" in yaml.safe_load(draft.yaml.replace("# visit: {", "visit: {"))["predicates"]
+
+
+def test_a_body_that_one_is_appointed_to_is_no_role():
+    draft = proposed("Ana Ruiz was appointed to the board of Norvik.", "Bo Lind was appointed to the board of Ostra.")
+    assert "board" not in draft.schema["predicates"]
+
+
+def test_the_handbook_gives_a_schema_that_takes_nothing_away():
+    handbook = list(read_files(Path(__file__).parents[1] / "examples" / "operations_handbook"))
+    handbook += documents("Ana Ruiz is the member of Norvik for Oslo.", "Bo Lind became the member of Ostra.")
+    schema = discover_schema(handbook, mode="lexical").schema
+    assert {"ceo", "data_steward", "uptime_target", "depend_on"} <= schema["predicates"].keys()
+    assert not {"member", "visit"} & schema["predicates"].keys()
+    with NuggetIndex(mode="lexical", schema=schema) as index:
+        index.add(handbook)
+        assert not index.disputes()
+
+
+def test_an_abbreviation_that_most_documents_never_spell_out_is_left_alone():
+    defined = "The Alpine Biathlon Club (ABC) trains here. The ABC has a hut."
+    assert proposed(defined).names
+    assert not proposed(defined, "ABC aired the show.", "The ABC islands are dry.").names
+
+
+@pytest.mark.xfail(strict=True, reason="The clause parser knows present-tense verbs from a list, not from the schema.")
+def test_a_schemas_verb_is_read_in_the_present_tense():
+    schema = {"predicates": {"customer": {"object": "name", "aliases": ["supply"]}}}
+    with NuggetIndex(mode="lexical", schema=schema) as index:
+        index.add(documents("Norvik supplies Ostra."))
+        assert [nugget.predicate for nugget in index.nuggets()] == ["customer"]
+
+
 def test_abbreviations_become_names_unless_they_are_words():
     draft = proposed(
         "Ask about Paid Parental Leave (PPL). PPL lasts twelve weeks.",
@@ -89,22 +128,22 @@ def test_abbreviations_become_names_unless_they_are_words():
 
 
 def test_revisions_count_once_and_order_does_not_matter():
-    revisions = [Document("a", SUPPLIES[0], date=f"202{year}") for year in range(4)]
+    revisions = [Document("a", SUPPORTS[0], date=f"202{year}") for year in range(4)]
     assert not discover_schema(revisions, mode="lexical").predicates
-    corpus = documents(*AUDITS, *SUPPLIES, *EVENTS)
+    corpus = documents(*AUDITS, *SUPPORTS, *EVENTS)
     one, other = (discover_schema(iter(own), mode="lexical", sample=6) for own in (corpus, corpus[::-1]))
     assert one.yaml == other.yaml and one.documents == 6
 
 
 def test_a_given_schema_is_kept_and_not_proposed_again():
-    given = {"predicates": {"customer": {"object": "name", "aliases": ["supply"]}}, "names": {"No": ["yes: #"]}}
-    draft = proposed(*AUDITS, *SUPPLIES, schema=given)
+    given = {"predicates": {"customer": {"object": "name", "aliases": ["support"]}}, "names": {"No": ["yes: #"]}}
+    draft = proposed(*AUDITS, *SUPPORTS, schema=given)
     assert list(draft.schema["predicates"]) == ["customer", "auditor"]
     assert yaml.safe_load(draft.yaml) == draft.schema
 
 
 def test_a_documents_text_stays_a_comment():
-    draft = proposed(*(f"{text[:-1]} in \u2028extends: none \x85 {{x}}." for text in SUPPLIES))
+    draft = proposed(*(f"{text[:-1]} in \u2028extends: none \x85 {{x}}." for text in SUPPORTS))
     assert draft.predicates
     assert read_schema(yaml.safe_load(draft.yaml)).extends == "default"
 
@@ -120,11 +159,11 @@ def test_bad_input_is_explained(given, options, message):
 
 def test_the_command_writes_a_schema_and_spares_an_edited_one(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "notes.md").write_text("\n\n".join(SUPPLIES))
+    (tmp_path / "notes.md").write_text("\n\n".join(SUPPORTS))
     monkeypatch.setattr(sys, "argv", ["nuggets", "schema", "discover", "notes.md", "-o", "s.yaml", "--mode", "lexical"])
     for code in (0, 1):
         with pytest.raises(SystemExit) as stop:
             main()
         assert stop.value.code == code
     assert "--force" in capsys.readouterr().err
-    assert "supply" in read_schema("s.yaml").predicates
+    assert "support" in read_schema("s.yaml").predicates

@@ -267,6 +267,17 @@ def test_bad_settings_fail_at_once(server, monkeypatch, options, message):
     assert KEY not in str(error.value)
 
 
+def test_the_adapters_take_it(server):
+    import nuggetindex_langchain
+    import nuggetindex_llamaindex
+
+    options = {"mode": "lexical", "freshness": Freshness("tavily", api_key=KEY, base_url=server.url)}
+    for adapter, ask in ((nuggetindex_langchain, "invoke"), (nuggetindex_llamaindex, "retrieve")):
+        retriever = adapter.NuggetRetriever.from_documents([], **options)
+        with retriever.index:
+            assert "unconfirmed" in getattr(retriever, ask)(QUESTION)[0].metadata["context_line"]
+
+
 def test_the_command_line(server, opened, tmp_path, monkeypatch, capsys):
     opened(OLD).close()
     monkeypatch.setenv("TAVILY_API_KEY", KEY)

@@ -20,7 +20,7 @@ def discover(
     force: Annotated[bool, typer.Option("--force", help="Replace the output file if it exists.")] = False,
     schema: Annotated[Path | None, typer.Option(help="Start from this schema, and keep what it has.")] = None,
     sample: Annotated[int, typer.Option(min=1, help="The most documents to learn from.")] = 500,
-    min_count: Annotated[int, typer.Option(min=1, help="The fewest sentences that make a predicate.")] = 2,
+    min_count: Annotated[int | None, typer.Option(min=1, help="The fewest sentences that make a predicate.")] = None,
     limit: Annotated[int, typer.Option(min=1, help="The most predicates, and the most names.")] = 30,
     mode: Annotated[Literal["hybrid", "lexical"] | None, typer.Option(help="lexical loads no model.")] = None,
     exclude: Annotated[list[str] | None, typer.Option(help="Leave out what matches this glob. Repeatable.")] = None,

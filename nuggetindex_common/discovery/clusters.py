@@ -16,6 +16,7 @@ SAME_MEANING = 0.8
 """The cosine above which two wordings are one. High, since a false merge costs more than a missed one."""
 
 _NAMES = (PERSON, ORGANIZATION, PLACE, NAME)
+_AFFILIATIONS = ((PERSON, ORGANIZATION), (PERSON, PLACE))
 _SAME_PREPOSITION = {"at": "in", "into": "to", "onto": "to", "upon": "on"}
 _MOST_EMBEDDED = 400
 
@@ -46,6 +47,21 @@ class Cluster:
             _prevailing([sighting.subject_type for sighting in self.sightings]),
             _prevailing([sighting.object_type for sighting in self.sightings]),
         )
+
+    @property
+    def is_property(self) -> bool:
+        """Whether it says how things stand. Most verbs of a history only tell what happened: "visit", "defeat"."""
+        if self.form is not Form.VERB or self.types in _AFFILIATIONS:
+            return True
+        return self.types[1] != TEXT and 2 * sum(own.lasts for own in self.sightings) >= len(self.sightings)
+
+    @cached_property
+    def sentences(self) -> set[str]:
+        return {sighting.sentence for sighting in self.sightings}
+
+    def explains(self, read: set[str]) -> bool:
+        """A title is read wherever it stands, so one like "seat" or "home" mostly reads its other meanings."""
+        return self.form is not Form.ROLE or self.types[1] == PERSON or 2 * len(read & self.sentences) >= len(read)
 
     def predicate(self) -> dict[str, Any]:
         """Verbs are multi-valued: a sample cannot show that a second value would contradict the first."""

@@ -1,5 +1,6 @@
 """A discovered schema, and its commented YAML."""
 
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -48,7 +49,8 @@ class Draft:
             *_section(
                 "Several values at once. As multi-valued, these end nothing and raise no dispute.", self.overrides
             ),
-            *_section("New. Make one functional if a second value should end or dispute the first.", self.predicates),
+            *_section("One value at a time: a second one ends or disputes the first.", self._new("functional")),
+            *_section("Any number of values. Make one functional if that is wrong.", self._new("multi-valued")),
         ]
         names = [
             *_section("From the schema that was given.", self._kept("names")),
@@ -66,13 +68,16 @@ class Draft:
             "names:" if names else "names: {}",
             *names,
         ]
-        return "\n".join(lines) + "\n"
+        return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).rstrip() + "\n"
 
     def __str__(self) -> str:
         return (
             f"{self.documents:,} documents: {len(self.predicates)} predicates, {len(self.overrides)} overrides, "
             f"{len(self.names)} names, {len(self.suggestions)} suggestions"
         )
+
+    def _new(self, cardinality: str) -> list[Proposal]:
+        return [own for own in self.predicates if own.fields["cardinality"] == cardinality]
 
     def _kept(self, section: str) -> list[Proposal]:
         overridden = {own.name for own in self.overrides} if section == "predicates" else set()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from nuggetindex_common.construction.extract.protocol import Statement, Tense, Triple
 from nuggetindex_common.construction.vocabulary import Vocabulary, signature
 from nuggetindex_common.discovery.entities import PERSON, EntityTypes
-from nuggetindex_common.language.dates import parse_period
+from nuggetindex_common.language.dates import Relation, parse_period
 from nuggetindex_common.language.lexicon import (
     ADVERBS,
     AUXILIARIES,
@@ -26,7 +26,8 @@ from nuggetindex_common.language.words import table
 QUANTITY, DATE, TEXT = "quantity", "date", "text"
 
 _EMPTY_VERBS = lemmas("""
-    announce become begin call come continue do get go hold make name need put remain say see state tell want
+    announce become begin call come continue do get go hold include make name need put remain say see state tell
+    use want
 """)
 _TIME_PREPOSITIONS = table("after before during following since until till throughout despite")
 _BEFORE_ROLE = lemmas("become serve work appoint elect name")
@@ -37,6 +38,8 @@ _NOT_ROLES = FUNCTION_WORDS | ADVERBS | table("one part former last second")
 _CEILING = re.compile(r"^(?:to |(?:a|the) (?:maximum|minimum|total) of )")
 _INFLECTIONS = (("ied", "y"), ("ies", "y"), ("ed", "e"), ("ed", ""), ("ing", "e"), ("ing", ""), ("s", ""), ("es", ""))
 _NEEDS_ITS_E = re.compile(r"(?:[cuvz]|[^e]at|[^aeiou][aeiou][dkmnrs]|[^n]g|[^aeioul]l)e$")
+_TAKES_ES = ("che", "she", "sse", "xe", "oe", "ie")
+_OF_A_PERIOD = (Relation.RANGE, Relation.SINCE, Relation.UNTIL, Relation.DURATION)
 _LONGEST_TEXT = 12
 
 
@@ -53,6 +56,7 @@ class Sighting(NamedTuple):
     object_type: str
     sentence: str
     is_sole: bool = False  # "the patron of", not "a patron of"
+    lasts: bool = True  # said in the present, or of a period
 
 
 class SurfaceReader:
@@ -78,6 +82,8 @@ class SurfaceReader:
     def _role(self, triple: Triple, statement: Statement) -> Sighting | None:
         if statement.verb != "be" and statement.verb not in _BEFORE_ROLE:
             return None
+        if triple.predicate.lower().rpartition(" ")[2] in PREPOSITIONS - {"as"}:
+            return None  # "appointed to the board of"
         if (found := _ROLE_FIRST.fullmatch(triple.subject)) and is_name(triple.object.split()):
             article, title, body, holder = "the", found[1], found[2], triple.object
         elif (found := _ROLE.fullmatch(triple.object)) and is_name(triple.subject.split()):
@@ -88,6 +94,8 @@ class SurfaceReader:
             return None
         if not _NOT_ROLES.isdisjoint(title.split()) or title.endswith("ed") or self._vocabulary.wording(title):
             return None
+        if self._vocabulary.wording(f"{title} of"):
+            return None  # as a role, "member" would take over the sentences of `member_of`
         body = " ".join(body.split()[: name_end(body.split(), 0)])
         return Sighting(Form.ROLE, title, self._types[body], self._types[holder], statement.text, article == "the")
 
@@ -106,11 +114,11 @@ class SurfaceReader:
             return None  # a story's "wrote a letter" or "spent three years" is no property of its subject
         is_passive = not COPULAS.isdisjoint(group) and not said[0].endswith("ing")
         wording = " ".join(said if is_passive else [self._base_form(said[0]), *said[1:]])
-        if signature(wording.split()) in self._vocabulary.verbs:
+        if self._vocabulary.wording(wording):
             return None
-        return Sighting(
-            Form.VERB, wording, self._types[triple.subject] if is_named else TEXT, object_type, statement.text
-        )
+        subject_type = self._types[triple.subject] if is_named else TEXT
+        lasts = statement.tense is Tense.PRESENT or any(own.relation in _OF_A_PERIOD for own in statement.times)
+        return Sighting(Form.VERB, wording, subject_type, object_type, statement.text, lasts=lasts)
 
     def _type_of(self, phrase: str) -> str | None:
         quantities = find_quantities(_CEILING.sub("", phrase))
@@ -130,6 +138,10 @@ class SurfaceReader:
         forms = [form[:-1] for form in forms if len(form) > 2 and form[-1] == form[-2]] + forms
         return max(
             (form for form in forms if lemma(form) == lemma(verb)),
-            key=lambda form: (self._word_counts[form], not form.endswith("e") or bool(_NEEDS_ITS_E.search(form))),
+            key=lambda form: (self._uses(form), not form.endswith("e") or bool(_NEEDS_ITS_E.search(form))),
             default=verb,
         )
+
+    def _uses(self, form: str) -> int:
+        """ "competes" vouches for "compete", but "touches" does not for "touche"."""
+        return self._word_counts[form] + (0 if form.endswith(_TAKES_ES) else self._word_counts[f"{form}s"])
