@@ -1,6 +1,8 @@
 """NuggetIndex, which wires the parts together."""
 
 import asyncio
+import dataclasses
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -20,6 +22,7 @@ from nuggetindex_common.retrieval.result import Hit, SearchResult
 from nuggetindex_common.retrieval.search import search
 from nuggetindex_common.review.retrievals import Retrievals
 from nuggetindex_common.storage.ledger import Ledger
+from nuggetindex_common.storage.ledger.database import reconnecting
 from nuggetindex_common.storage.location import Location, open_stores
 
 if TYPE_CHECKING:
@@ -30,8 +33,8 @@ if TYPE_CHECKING:
 class NuggetIndex:
     """Documents in, governed facts out. One object can be shared between threads and event loops.
 
-    `location` is a folder, or None for a temporary index. An existing index remembers its mode, embedder, schema
-    and policy.
+    `location` is a folder, a postgresql:// URL, or None for a temporary index. `vectors` is the URL of a Chroma
+    server to keep the vectors on. An existing index remembers its mode, embedder, vectors, schema and policy.
     """
 
     def __init__(
@@ -41,17 +44,19 @@ class NuggetIndex:
         mode: Literal["hybrid", "lexical"] | None = None,
         extractor: object = None,
         embedder: object = None,
+        vectors: str | None = None,
         schema: SchemaLike | None = None,
         policy: Policy | None = None,
         freshness: "Freshness | None" = None,
     ) -> None:
         self._freshness = freshness
-        choices = Choices.checked(mode, embedder, schema, policy)
+        choices = Choices.checked(mode, embedder, schema, policy, vectors)
         chosen_extractor = as_extractor(extractor)
         self._stores = open_stores(location)
         try:
             self._ledger = Ledger(self._stores.database)
-            self._projection = Projection(self._stores, self._ledger, settle(self._ledger, choices), choices)
+            settings = reconnecting(lambda: settle(self._ledger, choices, self._stores.prepare_dense))
+            self._projection = Projection(self._stores, self._ledger, settings, choices)
             self._retrievals = Retrievals(self._stores.database)
             self._ingest = Ingest(self._projection, chosen_extractor)
             self._projection.current()
@@ -105,7 +110,10 @@ class NuggetIndex:
         return self._freshness.refreshed(self, request, result) if self._freshness else result
 
     def _search(self, request: Request) -> SearchResult:
-        return search(request, self._projection.current(), self._projection.dense, self._ledger.metadata)
+        result = search(request, self._projection.current(), self._projection.dense, self._ledger.metadata)
+        if behind := self._projection.warnings(of_vectors=not result.warnings):
+            return dataclasses.replace(result, warnings=(*result.warnings, *behind))
+        return result
 
     def timeline(self, subject: str, predicate: str | None = None, *, scopes: Iterable[str] = ()) -> list[Nugget]:
         """What has been said of a subject, in any state, oldest first."""
@@ -131,12 +139,14 @@ class NuggetIndex:
         mode: Literal["hybrid", "lexical"] | None = None,
         extractor: object = None,
         embedder: object = None,
+        vectors: str | None = None,
         schema: SchemaLike | None = None,
     ) -> AddReport:
-        """Move to another mode, embedder, schema or extractor, from the stored text. Decisions are kept."""
+        """Move to another mode, embedder, vector store, schema or extractor. Decisions are kept."""
         from nuggetindex_common.indexing.reindex import reindex
 
-        return reindex(self._projection, self._ingest, Choices.checked(mode, embedder, schema, None), extractor)
+        choices = Choices.checked(mode, embedder, schema, None, vectors)
+        return reindex(self._projection, self._ingest, choices, extractor)
 
     def nuggets(self) -> list[Nugget]:
         """Every nugget, in any state and any scope."""
@@ -180,6 +190,8 @@ class NuggetIndex:
         return await asyncio.to_thread(self.reindex, **options)
 
     def close(self) -> None:
+        if known_at := sys.modules.get("nuggetindex_common.audit.known_at"):
+            known_at.release(self)
         self._retrievals.close()
         self._projection.close()
         self._stores.close()

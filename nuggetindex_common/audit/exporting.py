@@ -26,7 +26,7 @@ def export_index(index: "NuggetIndex", file: IO[bytes]) -> Counter[str]:
     with ledger.database.reading() as connection:
         settings = read_settings(ledger) or index._projection.settings
         portable = dataclasses.asdict(settings)
-        del portable["ledger_id"]
+        del portable["ledger_id"], portable["vectors"]
         for line in sealed(portable, _counted(_records(ledger, connection, settings.as_note()[0]), counts)):
             file.write(line)
     return counts

@@ -11,7 +11,7 @@ from nuggetindex_common.audit.copying import EntryWriter
 from nuggetindex_common.construction.extract.choice import RULES
 from nuggetindex_common.indexing.ingest import EXTRACTOR_NOTE
 from nuggetindex_common.indexing.projection import Projection
-from nuggetindex_common.indexing.settings import Choices, Settings, embedder_for
+from nuggetindex_common.indexing.settings import Choices, Settings, embedder_for, read_settings
 from nuggetindex_common.model.decision import Decision
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.policy import Policy
@@ -33,7 +33,7 @@ def import_index(index: "NuggetIndex", file: Iterable[bytes | str]) -> Counter[s
     if isinstance(file, str | bytes | os.PathLike) or not isinstance(file, Iterable):
         raise InputError("An export is read from an open file. Give open(path, 'rb').")
     with verified(file) as archive:
-        return load(index._projection, archive, index._projection._choices)
+        return load(index._projection, archive, index._projection.choices)
 
 
 def load(projection: Projection, archive: Archive, choices: Choices) -> Counter[str]:
@@ -61,13 +61,13 @@ def load(projection: Projection, archive: Archive, choices: Choices) -> Counter[
 
 
 def _settings(projection: Projection, archive: Archive, choices: Choices) -> Settings:
-    given, own = archive.settings, projection.settings
+    given, own = archive.settings, read_settings(projection.ledger) or projection.settings
     schema = read_schema(dict(given["schema"])).as_given()
-    exported = Settings(own.ledger_id, given["mode"], given["embedder"], schema, Policy(**given["policy"]))
+    exported = Settings(own.ledger_id, given["mode"], given["embedder"], schema, Policy(**given["policy"]), own.vectors)
     settings = choices.applied_to(exported) if projection.ledger.is_empty() else own
     if settings.schema != schema:
         raise refusal("its claims were made with another schema than this index has", _USE_A_NEW_INDEX)
-    embedder_for(settings, projection._choices)  # fails now, and not after the commit, if only the user has it
+    embedder_for(settings, projection.choices)  # fails now, and not after the commit, if only the user has it
     return settings
 
 

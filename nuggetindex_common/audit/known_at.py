@@ -8,6 +8,7 @@ import dataclasses
 import threading
 import weakref
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from nuggetindex_common.index import NuggetIndex
 from nuggetindex_common.indexing.settings import LEXICAL, Choices
 from nuggetindex_common.model.claim import UNDATED
 from nuggetindex_common.model.decision import Decision
+from nuggetindex_common.model.errors import StorageError
 from nuggetindex_common.model.time import to_seconds
 from nuggetindex_common.retrieval.dense import Dense
 from nuggetindex_common.retrieval.request import Request
@@ -55,7 +57,7 @@ def search_known_at(index: NuggetIndex, request: Request, known_at: int) -> Sear
 
 
 def release(index: NuggetIndex) -> None:
-    """Remove an index's temporary copies now, and not only when it is collected or the program ends."""
+    """Remove an index's temporary copies, each as soon as no search is using it."""
     _CACHES.pop(index, None)
 
 
@@ -78,7 +80,7 @@ def _past(index: NuggetIndex, known_at: int) -> _Past:
 def _copied(index: NuggetIndex, known_at: int, decisions: Sequence[tuple[str, str]]) -> _Past:
     past, dense = _Past(), index._projection.dense
     projection = past.index._projection
-    settings = dataclasses.replace(index._projection.settings, ledger_id=projection.settings.ledger_id)
+    settings = dataclasses.replace(index._projection.settings, ledger_id=projection.settings.ledger_id, vectors=None)
     with projection.lock.held():
         with projection.ledger.writing() as transaction:
             transaction.put_note(*settings.as_note())
@@ -91,7 +93,7 @@ def _copied(index: NuggetIndex, known_at: int, decisions: Sequence[tuple[str, st
                     writer.put(entry)
             writer.flush()
             transaction.touch_everything()
-        projection.choose(Choices(embedder=_StoredVectors(dense)) if dense else Choices(mode=LEXICAL))
+        projection.choices = Choices(embedder=_StoredVectors(dense)) if dense else Choices(mode=LEXICAL)
         projection.catch_up()
     return past
 
@@ -111,7 +113,9 @@ class _StoredVectors:
         return self._dense.embedder.name
 
     def embed_documents(self, texts: Sequence[str]) -> Vectors:
-        vectors = self._dense.index.vectors_for(texts)
+        vectors: dict[str, Vectors] = {}
+        with suppress(StorageError):  # their server is down
+            vectors = self._dense.index.vectors_for(texts)
         if missing := [text for text in dict.fromkeys(texts) if text not in vectors]:
             vectors.update(zip(missing, self._dense.embedder.embed_documents(missing), strict=True))
         return np.stack([vectors[text] for text in texts]) if texts else no_vectors()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 from nuggetindex_common.cli.models import DryRunOption, with_embedder, with_extractor
+from nuggetindex_common.cli.shared import VectorsOption
 
 if TYPE_CHECKING:
     from nuggetindex_common.sources import FileResult, FilesReport
@@ -32,6 +33,7 @@ def add(
     location: Annotated[str, typer.Argument(metavar="INDEX", help="The index: a folder or a postgresql:// URL.")],
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.", readable=False)],
     mode: Annotated[str | None, typer.Option(help="For a new index: hybrid (the default) or lexical.")] = None,
+    vectors: VectorsOption = None,
     date: Annotated[str | None, typer.Option(help="The date of every file, whatever it says itself.")] = None,
     scope: Annotated[str | None, typer.Option(help="Who may see them: global, user:NAME or group:NAME.")] = None,
     publisher: Annotated[str | None, typer.Option(help="Count all the files as this one voice in a dispute.")] = None,
@@ -54,11 +56,12 @@ def add(
     from nuggetindex_common.model.errors import InputError
     from nuggetindex_common.sources import add_files
     from nuggetindex_common.sources.files import Options
+    from nuggetindex_common.storage.location import shown
 
     # A mistyped command should not leave an empty index behind.
     Options.checked(date, day_first, encoding, scope, publisher)
     if not any(path.expanduser().exists() for path in paths):
-        raise InputError(f"{_printable(str(paths[0]))}: There is no such file or folder. Check the path.")
+        raise InputError(f"{_printable(shown(str(paths[0])))}: There is no such file or folder. Check the path.")
 
     options: dict[str, Any] = {
         "sync": sync,
@@ -79,7 +82,7 @@ def add(
             _show_messages(report, verbose)
     else:
         settings: dict[str, Any] = {"mode": mode, "schema": schema, "extractor": extractor, "embedder": embedder}
-        with NuggetIndex(location, **settings) as index, _progress_bar() as progress:
+        with NuggetIndex(location, vectors=vectors, **settings) as index, _progress_bar() as progress:
             report = add_files(index, *paths, progress=progress, **options)
         _summarize(report, verbose)
     if report.failed:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from nuggetindex_common.cli.models import DryRunOption, with_embedder, with_extractor
-from nuggetindex_common.cli.shared import IndexArgument, open_existing, show
+from nuggetindex_common.cli.shared import IndexArgument, VectorsOption, open_existing, show
 from nuggetindex_common.model.errors import InputError, StorageError
 
 if TYPE_CHECKING:
@@ -20,27 +20,28 @@ def reindex(
     location: IndexArgument,
     mode: Annotated[Literal["hybrid", "lexical"] | None, typer.Option(help="The mode to move to.")] = None,
     schema: Annotated[Path | None, typer.Option(help="The YAML file of predicates to move to.")] = None,
+    vectors: VectorsOption = None,
     dry_run: DryRunOption = False,
     extractor: object = None,
     embedder: object = None,
 ) -> None:
-    """Move an index to another mode, embedder, schema or extractor, from its stored text. Decisions are kept."""
+    """Move an index to another mode, embedder, vector store, schema or extractor. Decisions are kept."""
     from nuggetindex_common.model.report import IngestError
 
-    moves_vectors = mode is not None or embedder is not None
+    moves_vectors = mode is not None or embedder is not None or vectors is not None
     if dry_run:
         _rehearse(location, extractor, schema, extracts=bool(extractor or schema or not moves_vectors))
         return
     with _opened(location, moves_vectors) as index:
         try:
-            report = index.reindex(mode=mode, extractor=extractor, embedder=embedder, schema=schema)
+            report = index.reindex(mode=mode, extractor=extractor, embedder=embedder, vectors=vectors, schema=schema)
         except IngestError as error:
             if error.report.llm_summary:
                 show(f"{error.report.llm_summary}.")
             raise
         settings = index._projection.settings
-    vectors = f", with the embedder {settings.embedder}" if settings.embedder else ""
-    show(f"Extracted {report.documents:,} documents again. The index is {settings.mode}{vectors}.")
+    using = f", with the embedder {settings.embedder}" if settings.embedder else ""
+    show(f"Extracted {report.documents:,} documents again. The index is {settings.mode}{using}.")
     if report.llm_summary:
         show(f"{report.llm_summary}.")
 
@@ -55,10 +56,10 @@ def _opened(location: str, moves_vectors: bool) -> "NuggetIndex":
 
 def _rehearse(location: str, extractor: object, schema: Path | None, *, extracts: bool) -> None:
     from nuggetindex_common.cli.dry_run import rehearsing
-    from nuggetindex_common.storage.location import exists
+    from nuggetindex_common.storage.location import exists, shown
 
     if not exists(location):
-        raise StorageError(f"There is no index at {location}. Check the path.")
+        raise StorageError(f"There is no index at {shown(location)}. Check the location.")
     with rehearsing(location, extractor, schema) as rehearsal:
         if extracts:
             rehearsal.reindex()

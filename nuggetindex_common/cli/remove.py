@@ -1,5 +1,6 @@
 """`nuggets retract` and `delete`"""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -27,18 +28,21 @@ def retract(
 
 def delete(location: IndexArgument, sources: SourcesArgument) -> None:
     """Erase sources, as if they had never been added."""
+    from nuggetindex_common.storage.ledger.extractions import Extractions
+
     with open_existing(location, mode="lexical") as index:
-        for source in _known(index, sources):
+        # A source whose extraction failed has left no document, but may have left answers in the LLM's cache.
+        for source in _known(index, sources, Extractions(index._ledger.database).has_source):
             index.delete(source)
             show(f"Deleted {source}")
 
 
-def _known(index: "NuggetIndex", sources: list[str]) -> list[str]:
+def _known(index: "NuggetIndex", sources: list[str], also: Callable[[str], bool] = lambda _: False) -> list[str]:
     """One mistyped id stops the command before it has changed anything."""
     from nuggetindex_common.model.document import encodable
 
     ids = list(dict.fromkeys(map(encodable, sources)))
-    if unknown := [source for source in ids if not index._ledger.has_source(source)]:
+    if unknown := [source for source in ids if not (index._ledger.has_source(source) or also(source))]:
         raise InputError(
             f"The index has no source with the id {' or '.join(map(repr, unknown))}. Nothing was changed. "
             "`nuggets search` lists the ids of sources under its results."

@@ -15,6 +15,9 @@ IndexArgument = Annotated[str, typer.Argument(metavar="INDEX", help="The index's
 ScopesOption = Annotated[
     list[str] | None, typer.Option("--scope", help="Also see user:NAME or group:NAME. Repeatable.")
 ]
+VectorsOption = Annotated[
+    str | None, typer.Option(metavar="URL", help="Keep the vectors on this Chroma server, or else built-in.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 _TERMINAL_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -23,10 +26,11 @@ _TERMINAL_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 def open_existing(location: str, **options: Any) -> "NuggetIndex":
     """A mistyped path must not quietly become a new, empty index."""
     from nuggetindex_common.index import NuggetIndex
-    from nuggetindex_common.storage.location import exists
+    from nuggetindex_common.storage.location import exists, shown
 
     if not exists(location):
-        raise StorageError(f"There is no index at {location}. Make one with: nuggets add {location} PATH")
+        where = shown(location)
+        raise StorageError(f"There is no index at {where}. Make one with: nuggets add {where} PATH")
     return NuggetIndex(location, **options)
 
 

@@ -14,6 +14,7 @@ def stats(location: IndexArgument, as_json: JsonOption = False) -> None:
         figures = {
             "mode": settings.mode,
             **({"embedder": settings.embedder} if settings.embedder else {}),
+            **({"vectors": settings.vectors} if settings.vectors else {}),
             **index._ledger.counts(),
             "nuggets": statuses.total(),
             **{status: statuses[status] for status in ("active", "contested", "deprecated")},

@@ -11,7 +11,7 @@ from typing import IO, Annotated, Literal
 
 import typer
 
-from nuggetindex_common.cli.shared import IndexArgument, open_existing, show
+from nuggetindex_common.cli.shared import IndexArgument, VectorsOption, open_existing, show
 from nuggetindex_common.model.errors import InputError
 
 _STANDARD_STREAM = "-"
@@ -42,6 +42,7 @@ def import_(
     mode: Annotated[
         Literal["hybrid", "lexical"] | None, typer.Option(help="For a new index. Default: the export's.")
     ] = None,
+    vectors: VectorsOption = None,
 ) -> None:
     """Read an export into a new or existing index."""
     from nuggetindex_common.audit.archive import verified
@@ -50,13 +51,15 @@ def import_(
     from nuggetindex_common.indexing.settings import Choices
     from nuggetindex_common.storage.embedders import embedder_from_name
 
+    choices = Choices.checked(mode, None, None, None, vectors)
     with _reading(file) as source, verified(source) as archive, NuggetIndex(location, mode="lexical") as index:
-        counts = load(index._projection, archive, Choices(mode))
-        embedder = index._projection.settings.embedder
+        counts = load(index._projection, archive, choices)
+        settings = index._projection.settings
+        embedder = settings.embedder
     show(f"Imported {_in_words(counts)}.")
     if embedder and embedder_from_name(embedder):
         show("Computing vectors. If this stops, it goes on when the index is next opened.", err=True)
-        NuggetIndex(location).close()
+        NuggetIndex(location, vectors=choices.server_for(settings)).close()
     elif embedder:
         show(f"Vectors are computed when the index is next opened with its embedder, {embedder}.", err=True)
 

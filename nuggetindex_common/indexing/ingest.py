@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
@@ -20,12 +21,14 @@ from nuggetindex_common.construction.revisions import (
 )
 from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.indexing.projection import Projection
+from nuggetindex_common.indexing.settings import read_settings
 from nuggetindex_common.indexing.tally import tally
 from nuggetindex_common.model.claim import UNDATED, Entry, Origin, Source
 from nuggetindex_common.model.document import Document, Fact
 from nuggetindex_common.model.errors import InputError, NuggetIndexError
 from nuggetindex_common.model.report import AddReport, IngestError
 from nuggetindex_common.model.time import now
+from nuggetindex_common.storage.ledger.database import reconnecting
 from nuggetindex_common.storage.ledger.extractions import Extractions
 from nuggetindex_common.storage.ledger.transaction import Transaction
 
@@ -40,6 +43,17 @@ _log = logging.getLogger("nuggetindex")
 
 _BATCH_CHARS = 2_000_000
 _BATCH_ITEMS = 5_000
+
+
+@dataclass
+class _Basis:
+    """What some entries were made on. It is read with no lock held, so another writer may change it."""
+
+    vocabulary: Vocabulary | None = None
+    extractor: Extractor | None = None
+    moment: int = 0
+    revisions: dict[int, set[int]] = field(default_factory=dict)  # by lineage, the parts that undated text met
+    revived: list[int] = field(default_factory=list)  # the lineages that were retracted at this very moment
 
 
 class Ingest:
@@ -69,12 +83,18 @@ class Ingest:
         lineages = {source.lineage: source for source in self._ledger.sources(source_id)}
         if not lineages:
             raise InputError(f"The index has no source with the id {source_id!r}. Give the id it was added with.")
-        self._write([retraction_of(source, at) for source in lineages.values()], AddReport())
+        self._write([retraction_of(source, at) for source in lineages.values()], AddReport(), _Basis())
 
     def delete(self, source_id: str) -> bool:
-        with self._projection.lock.held():
+        erased = 0
+
+        def erase() -> None:
+            nonlocal erased
             with self._ledger.writing() as transaction:
-                erased = transaction.erase(source_id)
+                erased += transaction.erase(source_id)
+
+        with self._projection.lock.held():
+            reconnecting(erase)
             self._ledger.forget_cached()
             self._projection.catch_up()
         return erased > 0
@@ -88,12 +108,13 @@ class Ingest:
         skipped, failed = len(report.skipped), len(report.failed)
         while True:
             job.vocabulary, extractor = self._vocabulary, self.extractor
-            placed, carried_over, revived = self._placed(batch, origin, report)
+            basis = _Basis(job.vocabulary, extractor, now())
+            placed, carried_over = self._placed(batch, origin, report, basis)
             entries = self._extracted(placed, extractor, job)
             kept = {entry.source.lineage for entry in entries}
             carried_over = [entry for entry in carried_over if entry.source.lineage in kept]
-            revived = [revision for revision in revived if revision[0] in kept]
-            if self._write([*entries, *carried_over], report, revived, job.vocabulary, extractor):
+            basis.revived = [lineage for lineage in basis.revived if lineage in kept]
+            if self._write([*entries, *carried_over], report, basis):
                 report.documents += len(entries)
                 return
             del report.skipped[skipped:], report.failed[failed:]
@@ -105,15 +126,15 @@ class Ingest:
             entries = [entry_of_fact(fact, vocabulary) for fact in batch]
             fresh = self._unseen([entry.source for entry in entries], report)
             new = [entry for entry, is_fresh in zip(entries, fresh, strict=True) if is_fresh]
-            if self._write(new, report, (), vocabulary):
+            if self._write(new, report, _Basis(vocabulary)):
                 report.documents += len(new)
                 return
             del report.skipped[skipped:]
 
     def _placed(
-        self, batch: list[Document], origin: Origin, report: AddReport
-    ) -> tuple[list[tuple[Document, Source]], list[Entry], list[tuple[int, int]]]:
-        """The new documents, each in its revision; the old parts those keep; the retractions they take the place of."""
+        self, batch: list[Document], origin: Origin, report: AddReport, basis: _Basis
+    ) -> tuple[list[tuple[Document, Source]], list[Entry]]:
+        """The new documents, each in its revision, and the old parts that those keep."""
         report.skipped += [(document.id, EMPTY) for document in batch if not document.text.strip()]
         batch = [document for document in batch if document.text.strip()]
         undated: dict[int, list[Document]] = defaultdict(list)
@@ -121,26 +142,28 @@ class Ingest:
             if document.date is None:
                 undated[lineage_of(document)].append(document)
 
-        dates, carried_over, revived, moment = {}, [], [], now()
+        dates, carried_over, moment = {}, [], basis.moment
         for lineage, parts in undated.items():
             current = self._ledger.revision(lineage, moment)
+            basis.revisions[lineage] = {stored.id for stored in current}
             dates[lineage], kept = place_undated(parts, current, moment)
             if any(stored.origin == Origin.RETRACTION and stored.date == moment for stored in current):
-                revived.append((lineage, moment))
+                basis.revived.append(lineage)
             for entry in filter(None, (self._ledger.entry(stored.id) for stored in kept)):
                 carried_over.append(entry._replace(source=identified(entry.source._replace(date=moment), entry.text)))
 
         sources = [source_of(doc, None if doc.date else dates[lineage_of(doc)], origin) for doc in batch]
-        fresh = self._unseen(sources, report, again={lineage for lineage, _ in revived})
+        fresh = self._unseen(sources, report, again=set(basis.revived))
         placed = [
             (document if document.date or source.date == UNDATED else document_of(source, document.text), source)
             for document, source, is_fresh in zip(batch, sources, fresh, strict=True)
             if is_fresh
         ]
-        return placed, carried_over, revived
+        return placed, carried_over
 
     def _unseen(self, sources: list[Source], report: AddReport, again: set[int] | None = None) -> list[bool]:
-        seen = self._ledger.stored(source.id for source in sources if source.lineage not in (again or ()))
+        ids = [source.id for source in sources if source.lineage not in (again or ())]
+        seen = reconnecting(partial(self._ledger.stored, ids))
         last = {(source.lineage, source.date, source.part): source for source in sources}
         fresh = []
         for source in sources:
@@ -165,33 +188,42 @@ class Ingest:
         # A revision with a part missing would end the facts of that part.
         return [entry for entry in entries if (entry.source.lineage, entry.source.date) not in failed]
 
-    def _write(
-        self,
-        entries: list[Entry],
-        report: AddReport,
-        revived: Sequence[tuple[int, int]] = (),
-        vocabulary: Vocabulary | None = None,
-        extractor: Extractor | None = None,
-    ) -> bool:
-        """False, with nothing written, if a reindex has replaced the schema or extractor that made the entries."""
+    def _write(self, entries: list[Entry], report: AddReport, basis: _Basis) -> bool:
+        """False, with nothing written, if the entries have to be made again."""
         if not entries:
             return True
         if self._projection.dense:
             self._projection.dense.check_embedder()
         with self._projection.lock.held():
-            self._projection.catch_up()
-            if vocabulary and vocabulary is not self._vocabulary and vocabulary.schema != self._vocabulary.schema:
-                return False
-            if extractor is not None and extractor is not self.extractor:
-                return False
-            with self._ledger.writing() as transaction:
-                for lineage, date in revived:
-                    transaction.lift_retraction(lineage, date)
-                transaction.put(entries)
-                if extractor is not None:
-                    self._note_extractor(name_of_extractor(extractor), transaction)
-            self._projection.catch_up(partial(tally, report))
-        return True
+            if not self._ledger.shared:  # there, other hosts' changes would come between anyway
+                self._projection.catch_up()
+            keys = reconnecting(partial(self._put, entries, basis))
+            self._projection.catch_up(partial(tally, report), own_keys=(keys or ()) if self._ledger.shared else None)
+        return keys is not None
+
+    def _put(self, entries: list[Entry], basis: _Basis) -> list[int] | None:
+        """The keys that this changed. To repeat it changes nothing."""
+        with self._ledger.writing() as transaction:
+            if not self._still_holds(basis):
+                return None
+            for lineage in basis.revived:
+                transaction.lift_retraction(lineage, basis.moment)
+            transaction.put(entries)
+            if basis.extractor is not None:
+                self._note_extractor(name_of_extractor(basis.extractor), transaction)
+        return list(transaction.keys)
+
+    def _still_holds(self, basis: _Basis) -> bool:
+        """Not after a reindex, nor once another writer has revised a document that undated text was placed in."""
+        vocabulary = (read_settings(self._ledger) or self._projection.settings).vocabulary
+        if basis.vocabulary and basis.vocabulary is not vocabulary and basis.vocabulary.schema != vocabulary.schema:
+            return False
+        if basis.extractor is not None and basis.extractor is not self.extractor:
+            return False
+        return all(
+            {stored.id for stored in self._ledger.revision(lineage, basis.moment)} == parts
+            for lineage, parts in basis.revisions.items()
+        )
 
     def _note_extractor(self, name: str, transaction: Transaction) -> None:
         built_with = self._ledger.get_note(EXTRACTOR_NOTE) or RULES

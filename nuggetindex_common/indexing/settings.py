@@ -3,7 +3,8 @@
 import dataclasses
 import json
 import uuid
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,10 +12,13 @@ from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.policy import Policy
 from nuggetindex_common.model.schema import Schema, SchemaLike, read_schema
+from nuggetindex_common.storage.dense.chroma_server import ChromaServer
 from nuggetindex_common.storage.embedders import Embedder, as_embedder, embedder_from_name
 from nuggetindex_common.storage.ledger import Ledger
 
 HYBRID, LEXICAL = "hybrid", "lexical"
+BUILT_IN = "built-in"
+"""As `vectors`: embedded Chroma beside SQLite, and pgvector in PostgreSQL."""
 
 _NOTE = "settings"
 
@@ -26,6 +30,12 @@ class Settings:
     embedder: str | None
     schema: dict[str, Any]
     policy: Policy
+    vectors: str | None = None  # a Chroma server's URL, without its password
+
+    @property
+    def vector_space(self) -> tuple[str | None, str | None]:
+        """When this changes, the stored vectors are of no more use."""
+        return self.embedder, self.vectors
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
@@ -43,20 +53,33 @@ class Choices:
     embedder: Embedder | None = None
     schema: dict[str, Any] | None = None
     policy: Policy | None = None
+    vectors: str | None = field(default=None, repr=False)
 
     @classmethod
-    def checked(cls, mode: str | None, embedder: object, schema: SchemaLike | None, policy: Policy | None) -> "Choices":
+    def checked(
+        cls,
+        mode: str | None,
+        embedder: object,
+        schema: SchemaLike | None,
+        policy: Policy | None,
+        vectors: str | None = None,
+    ) -> "Choices":
         if mode not in (None, HYBRID, LEXICAL):
             raise InputError(f"{mode!r} is not a mode. Use 'hybrid' or 'lexical'.")
         if mode == LEXICAL and embedder is not None:
             raise InputError("Lexical mode uses no embedder. Leave out the embedder, or use mode='hybrid'.")
+        if mode == LEXICAL and vectors is not None:
+            raise InputError("Lexical mode keeps no vectors. Leave out `vectors`, or use mode='hybrid'.")
         if policy is not None and not isinstance(policy, Policy):
             raise InputError(f"The policy is a {type(policy).__name__}. Give a Policy(...).")
+        if vectors is not None:
+            _remembered(vectors)
         return cls(
-            HYBRID if embedder is not None else mode,
+            HYBRID if embedder is not None or vectors is not None else mode,
             None if embedder is None else as_embedder(embedder),
             None if schema is None else read_schema(schema).as_given(),
             policy,
+            vectors,
         )
 
     def applied_to(self, settings: Settings) -> Settings:
@@ -68,7 +91,13 @@ class Choices:
             (named or as_embedder(None).name) if mode == HYBRID else None,
             settings.schema if self.schema is None else self.schema,
             self.policy or settings.policy,
+            None if mode != HYBRID else settings.vectors if self.vectors is None else _remembered(self.vectors),
         )
+
+    def server_for(self, settings: Settings) -> str | None:
+        """The index's Chroma server, with the password if this caller gave one."""
+        is_given = self.vectors is not None and _remembered(self.vectors) == settings.vectors
+        return self.vectors if is_given and settings.vectors else settings.vectors
 
 
 def read_settings(ledger: Ledger) -> Settings | None:
@@ -79,14 +108,17 @@ def read_settings(ledger: Ledger) -> Settings | None:
     return Settings(**fields | {"policy": Policy(**fields["policy"])})
 
 
-def settle(ledger: Ledger, choices: Choices) -> Settings:
+def settle(ledger: Ledger, choices: Choices, prepare_dense: Callable[[], None]) -> Settings:
     """The settings to open the index with. Those that its content depends on can only change while it is empty."""
     stored = read_settings(ledger)
     if stored and _wanted(ledger, stored, choices) == stored:
         return stored
     with ledger.writing() as transaction:
         stored = read_settings(ledger)
-        wanted = _wanted(ledger, stored or Settings(uuid.uuid4().hex, HYBRID, None, {}, Policy()), choices)
+        new = Settings(uuid.uuid4().hex, HYBRID, None, {}, Policy())
+        wanted = _wanted(ledger, stored, choices) if stored else choices.applied_to(new)
+        if wanted.embedder and not wanted.vectors:
+            prepare_dense()
         transaction.put_note(*wanted.as_note())
         if stored and stored != wanted:
             transaction.touch_everything()
@@ -107,13 +139,14 @@ def embedder_for(settings: Settings, choices: Choices) -> Embedder | None:
 
 
 def _wanted(ledger: Ledger, stored: Settings, choices: Choices) -> Settings:
-    if ledger.is_empty():
-        return choices.applied_to(stored)
     # Lexical search works on any index, and its vectors catch up when it is next opened as hybrid.
     wanted = (dataclasses.replace(choices, mode=None) if choices.mode == LEXICAL else choices).applied_to(stored)
+    if wanted == stored or ledger.is_empty():
+        return wanted
     for what, built_with, asked in (
         ("mode", stored.mode, wanted.mode),
         ("embedder", stored.embedder, wanted.embedder),
+        ("vectors", stored.vectors or BUILT_IN, wanted.vectors or BUILT_IN),
         ("schema", stored.schema, wanted.schema),
     ):
         if built_with != asked:
@@ -122,6 +155,10 @@ def _wanted(ledger: Ledger, stored: Settings, choices: Choices) -> Settings:
                 f"This index was built with {difference}. Open it as it was built, or move it with `nuggets reindex`."
             )
     return wanted
+
+
+def _remembered(vectors: object) -> str | None:
+    return None if vectors == BUILT_IN else ChromaServer(vectors if isinstance(vectors, str) else "", "nuggets").url
 
 
 @lru_cache(maxsize=8)

@@ -28,10 +28,6 @@ _BATCH_CHARS = 1_000_000
 _BATCH_ENTRIES = 2_000
 
 
-class Overtaken(Exception):
-    """A writer that does not share this machine's lock has changed the ledger since the last `fill`."""
-
-
 class Staging:
     """Memory holds one batch of documents, and the place of each document's assertions in the file."""
 
@@ -45,7 +41,7 @@ class Staging:
         self._schema: dict[str, Any] | None = None
         self._filled_at: int | None = None
 
-    def fill(self, settings: Settings) -> None:
+    def fill(self, settings: Settings, *, is_writing: bool = False) -> None:
         """Extract each stored document that is not staged yet."""
         position = self._ledger.position()
         if settings.schema != self._schema:
@@ -53,20 +49,22 @@ class Staging:
         elif position == self._filled_at:
             return
         self._schema, self._filled_at = settings.schema, position
-        job = Job(settings.vocabulary, self._report, self._cache)
+        # An LLM's threads could not write to the cache while this one has the ledger.
+        job = Job(settings.vocabulary, self._report, None if is_writing else self._cache)
         for batch in _batches(entry for entry in _extractable(self._ledger) if entry.source.id not in self._places):
             self._stage(batch, job)
-        if failed := self._report.failed:
-            raise IngestError(f"Could not reindex {first_failure(failed)} The index is unchanged.", self._report)
+        if self._report.failed:
+            raise self._failure()
 
     def swap_in(self, ledger: Ledger, transaction: Transaction, settings: Settings) -> None:
         """Only assertions change. Each document keeps its id, date and origin, and retractions stay where they are."""
+        self.fill(settings, is_writing=True)  # what other hosts have added, which cannot add more now
         self._report.documents = 0
-        if settings.schema != self._schema:
-            raise Overtaken
         decisions = Repointing(transaction.connection)
         for batch in _batches(_extractable(ledger)):
-            changed = [(entry, new) for entry in batch if (new := self._assertions(entry)) != entry.assertions]
+            changed = [
+                (entry, new) for entry in batch if (new := self._assertions(entry, settings)) != entry.assertions
+            ]
             for entry, new in changed:
                 decisions.follow(entry, new)
             transaction.put([entry._replace(assertions=new) for entry, new in changed])
@@ -104,10 +102,15 @@ class Staging:
                 f"Cannot write to {self._folder}: {error.strerror}. The index is unchanged. Free some disk space."
             ) from error
 
-    def _assertions(self, entry: Entry) -> list[Assertion]:
+    def _failure(self) -> IngestError:
+        cause = first_failure(self._report.failed)
+        return IngestError(f"Could not reindex {cause} The index is unchanged.", self._report)
+
+    def _assertions(self, entry: Entry, settings: Settings) -> list[Assertion]:
+        if entry.source.id not in self._places:  # a document that changed no key, and so no position
+            self._stage([entry], Job(settings.vocabulary, self._report))
         if entry.source.id not in self._places:
-            self._filled_at = None
-            raise Overtaken
+            raise self._failure()
         start, size = self._places[entry.source.id]
         self._file.seek(start)
         return [Assertion(*fields) for fields in orjson.loads(zlib.decompress(self._file.read(size)))]

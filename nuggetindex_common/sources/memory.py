@@ -4,13 +4,10 @@ import json
 import posixpath
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
-
-class Notes(Protocol):
-    def get_note(self, name: str) -> str | None: ...
-
-    def put_note(self, name: str, value: str) -> None: ...
+from nuggetindex_common.storage.ledger import Ledger
+from nuggetindex_common.storage.ledger.database import reconnecting
 
 
 @dataclass
@@ -38,10 +35,10 @@ class Seen:
 
 
 class Memory:
-    def __init__(self, notes: Notes) -> None:
+    def __init__(self, notes: Ledger) -> None:
         self._notes = notes
         self._folders: dict[str, dict[str, Any]] = {}  # a name to what was seen of it; "name/" for a folder inside
-        self._changed: set[str] = set()
+        self._changed: dict[str, set[str]] = {}  # by folder, the names
 
     def get(self, key: str) -> Seen | None:
         folder, name = posixpath.split(key)
@@ -52,11 +49,11 @@ class Memory:
     def put(self, key: str, seen: Seen) -> None:
         folder, name = posixpath.split(key)
         self._folder(folder)[name] = asdict(seen)
-        self._changed.add(folder)
+        self._changed.setdefault(folder, set()).add(name)
         while (above := posixpath.split(folder))[1] and f"{above[1]}/" not in self._folder(above[0]):
             folder = above[0]
             self._folder(folder)[f"{above[1]}/"] = None
-            self._changed.add(folder)
+            self._changed.setdefault(folder, set()).add(f"{above[1]}/")
 
     def keys_under(self, key: str) -> Iterator[str]:
         pending = [key]
@@ -69,11 +66,22 @@ class Memory:
                     yield posixpath.join(folder, name)
 
     def save(self) -> None:
-        for folder in sorted(self._changed):
-            self._notes.put_note(f"files:{folder}", json.dumps(self._folders[folder]))
+        if self._changed:
+            reconnecting(self._merge)
         self._changed.clear()
+
+    def _merge(self) -> None:
+        """Only our own entries are written, since another process may be reading other files of the same folder."""
+        with self._notes.database.writing():
+            for folder, names in sorted(self._changed.items()):
+                own = {name: seen for name, seen in self._folders[folder].items() if name in names}
+                self._notes.put_note(f"files:{folder}", json.dumps(self._stored(folder) | own))
 
     def _folder(self, key: str) -> dict[str, Any]:
         if key not in self._folders:
-            self._folders[key] = json.loads(self._notes.get_note(f"files:{key}") or "{}")
+            self._folders[key] = self._stored(key)
         return self._folders[key]
+
+    def _stored(self, key: str) -> dict[str, Any]:
+        stored: dict[str, Any] = json.loads(self._notes.get_note(f"files:{key}") or "{}")
+        return stored

@@ -3,7 +3,7 @@
 import os
 import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -19,6 +19,11 @@ class WriteLock:
         self._threads = threading.RLock()
         self._processes = FileLock(folder / "write.lock", thread_local=False)
         self._holder = folder / "write.holder"
+        self._afterwards: Callable[[], object] | None = None
+
+    def afterwards(self, action: Callable[[], object]) -> None:
+        """Have the holder run this once it has let go, unless it fails first. It replaces any earlier action."""
+        self._afterwards = action
 
     @contextmanager
     def held(self) -> Iterator[None]:
@@ -35,6 +40,7 @@ class WriteLock:
         if not self._threads.acquire(timeout=seconds):
             yield False
             return
+        action = None
         try:
             acquired = self._acquire(seconds)
             try:
@@ -42,8 +48,12 @@ class WriteLock:
             finally:
                 if acquired:
                     self._processes.release()
+                if not self._processes.is_locked:
+                    action, self._afterwards = self._afterwards, None
         finally:
             self._threads.release()
+        if action:
+            action()
 
     def _acquire(self, seconds: float) -> bool:
         try:

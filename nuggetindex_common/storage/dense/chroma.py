@@ -1,7 +1,6 @@
 """The dense index on Chroma, embedded or as a server."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -11,14 +10,14 @@ import numpy as np
 from nuggetindex_common.model.errors import StorageError
 from nuggetindex_common.storage.dense.chroma_folder import ChromaFolder
 from nuggetindex_common.storage.dense.chroma_server import ChromaServer
-from nuggetindex_common.storage.dense.chroma_store import ChromaStore, T
+from nuggetindex_common.storage.dense.chroma_store import ChromaStore
 from nuggetindex_common.storage.dense.protocol import Embed, VectorFilter, VectorRow, text_hash
+from nuggetindex_common.storage.dense.replacing import ROWS_PER_WRITE, batches, embed_and_write
 from nuggetindex_common.storage.embedders.protocol import Vectors
 
 if TYPE_CHECKING:
     from chromadb import Collection, GetResult
 
-ROWS_PER_WRITE = 256  # small, since embedded Chroma holds the GIL as it writes, and searches wait for that
 VALUES_PER_LOOKUP = 2_000
 ROWS_PER_PAGE = 20_000  # SQLite takes 32,766 variables in a statement, and Chroma spends one on each row it returns
 
@@ -69,11 +68,11 @@ class ChromaIndex:
             elif before != metadata:
                 relabelled.append(row)
 
-        self._insert(new, self._reusable(new, held), embed)
-        for batch in _batches(relabelled, ROWS_PER_WRITE):
+        embed_and_write(new, self._reusable(new, held), embed, self._insert)
+        for batch in batches(relabelled, ROWS_PER_WRITE):
             self._store.write(partial(_relabel, batch))
         # Last, so that a run that is cut short still finds the vectors it can reuse when it is repeated.
-        for gone in _batches([id for id in held if id not in wanted], VALUES_PER_LOOKUP):
+        for gone in batches([id for id in held if id not in wanted], VALUES_PER_LOOKUP):
             self._store.write(partial(_delete, gone))
 
     def search(
@@ -104,20 +103,8 @@ class ChromaIndex:
             raise StorageError("The vector index is closed. Open the index again.")
         return self._open_store
 
-    def _insert(self, rows: Sequence[VectorRow], known: dict[str, Vectors], embed: Embed) -> None:
-        """Write each batch on a second thread while this one embeds the next, which pays where either is remote."""
-        last_use = {row.text: row.id for row in rows}
-        with ThreadPoolExecutor(1, "nuggetindex-chroma") as writer:
-            writing: Future[None] | None = None
-            for batch in _batches(rows, ROWS_PER_WRITE):
-                if texts := list(dict.fromkeys(row.text for row in batch if row.text not in known)):
-                    known.update(zip(texts, embed(texts), strict=True))
-                vectors = [known.pop(row.text) if last_use[row.text] == row.id else known[row.text] for row in batch]
-                if writing is not None:
-                    writing.result()
-                writing = writer.submit(self._store.write, partial(_upsert, batch, np.stack(vectors)))
-            if writing is not None:
-                writing.result()
+    def _insert(self, rows: list[VectorRow], vectors: Vectors) -> None:
+        self._store.write(partial(_upsert, rows, vectors))
 
     def _reusable(self, rows: Sequence[VectorRow], held: Mapping[str, Mapping[str, Any]]) -> dict[str, Vectors]:
         holders = {metadata["text"]: id for id, metadata in held.items()}
@@ -140,14 +127,14 @@ class ChromaIndex:
 
     def _metadata_where(self, field: str, values: Sequence[str]) -> dict[str, Mapping[str, Any]]:
         found: dict[str, Mapping[str, Any]] = {}
-        for batch in _batches(values, VALUES_PER_LOOKUP):
+        for batch in batches(values, VALUES_PER_LOOKUP):
             for page in self._pages(where={field: {"$in": batch}}, include=["metadatas"]):
                 found.update(zip(page["ids"], page["metadatas"] or [], strict=True))
         return found
 
     def _vectors_of(self, ids: Sequence[str], where: Any = None) -> dict[str, Vectors]:
         vectors: dict[str, Vectors] = {}
-        for batch in _batches(ids, VALUES_PER_LOOKUP):
+        for batch in batches(ids, VALUES_PER_LOOKUP):
             found = self._get(ids=batch, where=where, include=["embeddings"])
             vectors.update(zip(found["ids"], np.asarray(found["embeddings"], dtype=np.float32), strict=True))
         return vectors
@@ -195,7 +182,3 @@ def _key_label(key: int) -> str:
 
 def _where(only: VectorFilter) -> Any:
     return {"$and": [{"scope": {"$in": list(only.scopes)}}, {"start": {"$lt": only.end}}, {"end": {"$gt": only.start}}]}
-
-
-def _batches(items: Sequence[T], size: int) -> Iterator[list[T]]:
-    return (list(items[start : start + size]) for start in range(0, len(items), size))

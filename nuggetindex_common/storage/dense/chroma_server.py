@@ -1,6 +1,7 @@
 """A collection on a Chroma server. Its position is kept in the collection's metadata."""
 
 import base64
+import os
 import re
 import threading
 import time
@@ -20,6 +21,8 @@ POSITION = "nuggetindex_position"
 COLLECTION_NAME = re.compile(r"(?!.*\.\.)[A-Za-z0-9][A-Za-z0-9._-]{1,510}[A-Za-z0-9]")
 CONNECT_TIMEOUT_SECONDS = 5.0
 REPLY_TIMEOUT_SECONDS = 60.0
+REST_SECONDS = 30.0  # after a time-out, so that not every search waits for one
+PASSWORD_VARIABLE = "NUGGETS_VECTORS_PASSWORD"
 # A read fails while another client's rows are in the server's metadata but not yet in its graph.
 RETRY_PAUSES_SECONDS = (0.0, 0.05, 0.2, 0.8)
 
@@ -45,11 +48,16 @@ class ChromaServer:
                 "underscores, with a letter or digit at each end."
             )
         self._address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}"
+        login = f"{parts.username}@" if parts.username else ""
+        self.url = self._address.replace("://", f"://{login}", 1)
+        """Without its password."""
         self._name = collection
+        self._resting: tuple[float, str] = (0.0, "")
         self._headers: dict[str, str] = {}
         self._secrets: list[str] = []
         if parts.username or parts.password:
             user, password = unquote(parts.username or ""), unquote(parts.password or "")
+            password = password or os.environ.get(PASSWORD_VARIABLE, "")
             credentials = base64.b64encode(f"{user}:{password}".encode()).decode()
             self._headers["Authorization"] = f"Basic {credentials}"
             self._secrets = [credentials, password or user]
@@ -127,13 +135,20 @@ class ChromaServer:
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
+        import httpx
+
+        if time.monotonic() < self._resting[0]:
+            raise StorageError(self._resting[1])
         try:
             yield
         except Exception as error:  # Chroma raises a bare Exception for a reply that it does not know
             cause = str(error) or type(error).__name__
             for secret in self._secrets:
                 cause = cause.replace(secret, "***")
-            raise StorageError(
+            message = (
                 f"The Chroma server at {self._address} failed ({cause[:500]}). Check that it is running, and its "
-                "address and password; the vectors catch up with the ledger once it answers."
-            ) from None
+                f"address and password ({PASSWORD_VARIABLE}); the vectors catch up with the ledger once it answers."
+            )
+            if isinstance(error, httpx.TimeoutException):
+                self._resting = time.monotonic() + REST_SECONDS, message
+            raise StorageError(message) from None

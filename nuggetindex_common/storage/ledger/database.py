@@ -1,8 +1,11 @@
 """All that the ledger asks of a database, and its tables."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
-from typing import Any, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, suppress
+from typing import Any, Protocol, TypeVar
+
+from nuggetindex_common.model.errors import StorageError
 
 FORMAT_VERSION = 1
 
@@ -35,7 +38,16 @@ CREATE INDEX extractions_by_source ON extractions (source_id);
 CREATE TABLE decisions (id TEXT PRIMARY KEY, body TEXT NOT NULL)
 """
 
+LATEST_CHANGE = "SELECT coalesce(max(position), 0) FROM changes"
+
 _MOST_PARAMETERS = 900
+_ATTEMPTS = 4
+
+T = TypeVar("T")
+
+
+class ConnectionLost(StorageError):
+    """The server went away in the middle of a transaction, which may or may not have committed."""
 
 
 class Connection(Protocol):
@@ -57,6 +69,29 @@ class Database(Protocol):
         """The number of the latest change. Every search asks, so it must be cheap."""
 
     def close(self) -> None: ...
+
+
+class SharedDatabase(ABC):
+    """What a `Database` adds when several hosts use it. Its `position` may be a moment behind their writes."""
+
+    @abstractmethod
+    def query(self, statement: str, parameters: Sequence[Any] = ()) -> list[Any]:
+        """One statement in one round trip. It is repeated if the connection is lost, so that must do no harm."""
+
+    @abstractmethod
+    def may_write(self) -> bool: ...
+
+    @abstractmethod
+    def vectors_turn(self) -> AbstractContextManager[bool]:
+        """Try to become the only writer of vectors. The turn ends with this thread's connection, if that is lost."""
+
+
+def reconnecting(action: Callable[[], T]) -> T:
+    """Run an action that is safe to repeat, again if it loses its connection."""
+    for _ in range(_ATTEMPTS - 1):
+        with suppress(ConnectionLost):
+            return action()
+    return action()
 
 
 def select_in(connection: Connection, statement: str, values: Sequence[Any]) -> Iterator[Any]:

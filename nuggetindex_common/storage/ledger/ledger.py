@@ -1,6 +1,7 @@
 """Reading the ledger, and opening transactions on it."""
 
 import struct
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,7 +10,14 @@ from typing import Any
 
 from nuggetindex_common.model.claim import Claim, Entry, Origin, Source
 from nuggetindex_common.model.decision import Decision, Decisions
-from nuggetindex_common.storage.ledger.database import Database, scalar, select_in
+from nuggetindex_common.storage.ledger.database import (
+    LATEST_CHANGE,
+    Connection,
+    Database,
+    SharedDatabase,
+    scalar,
+    select_in,
+)
 from nuggetindex_common.storage.ledger.decisions import chosen_claims, read_decisions
 from nuggetindex_common.storage.ledger.documents import Contents, entry_in, source_in
 from nuggetindex_common.storage.ledger.links import Links
@@ -21,16 +29,20 @@ _PAGE = 200
 class Ledger:
     def __init__(self, database: Database) -> None:
         self.database = database
+        self.shared = database if isinstance(database, SharedDatabase) else None
         self._contents = Contents()
-        self.metadata = lru_cache(maxsize=4096)(self._metadata)
+        self._cached_at: int | None = None
+        self.metadata = lru_cache(maxsize=16_384)(self._metadata)
 
     @contextmanager
     def writing(self) -> Iterator[Transaction]:
         try:
             with self.database.writing() as connection:
-                transaction = Transaction(connection, self._contents)
+                transaction = Transaction(connection, self._cached(connection))
                 yield transaction
-                transaction.finish()
+                # From the clock, so that a restored backup never reuses a position that some host has followed.
+                position = transaction.finish(time.time_ns() // 1000 if self.shared else 0)
+            self._cached_at = position or self._cached_at
         except BaseException:
             self._contents.clear()
             raise
@@ -42,15 +54,17 @@ class Ledger:
     def position(self) -> int:
         return self.database.position()
 
-    def changes_after(self, position: int) -> tuple[int, list[int] | None]:
-        """The latest position, and the keys changed on the way there. None means all of them."""
+    def changes_after(self, position: int, until: int | None = None) -> tuple[int, list[int] | None]:
+        """The latest position or `until`, and the keys changed on the way there. None means all of them."""
         keys: dict[int, None] = {}
         with self.database.reading() as connection:
-            latest = scalar(connection, "SELECT max(position) FROM changes") or 0
-            if not 0 <= position <= latest:
+            latest: int = scalar(connection, LATEST_CHANGE)
+            latest = latest if until is None else min(latest, until)
+            statement = "SELECT position, keys FROM changes WHERE position BETWEEN ? AND ? ORDER BY position"
+            rows = list(connection.execute(statement, (position, latest))) if position >= 0 else []
+            if position and (not rows or rows.pop(0)[0] != position):
                 return latest, None
-            rows = connection.execute("SELECT keys FROM changes WHERE position > ? ORDER BY position", (position,))
-            for (packed,) in list(rows):
+            for _, packed in rows:
                 if packed == EVERYTHING:
                     return latest, None
                 keys.update(dict.fromkeys(struct.unpack(f"<{len(packed) // 8}q", packed)))
@@ -66,7 +80,7 @@ class Ledger:
         statement = "SELECT key, document, ordinal, since, until, revised_in FROM claims WHERE key IN"
         with self.database.reading() as connection:
             rows = list(select_in(connection, statement, keys))
-            contents = self._contents.load(connection, (row[1] for row in rows))
+            contents = self._cached(connection).load(connection, (row[1] for row in rows))
         found: dict[int, list[Claim]] = defaultdict(list)
         for key, document, ordinal, since, until, revised_in in rows:
             source, assertions = contents[document]
@@ -85,7 +99,7 @@ class Ledger:
 
     def chosen_claims(self, decisions: Iterable[Decision]) -> list[Claim]:
         with self.database.reading() as connection:
-            return list(chosen_claims(connection, self._contents, decisions))
+            return list(chosen_claims(connection, self._cached(connection), decisions))
 
     def claims_moved_to(self, family: Sequence[int], decisions: Decisions) -> list[Claim]:
         """The claims of other keys that corrections have moved to these, as their sources make them."""
@@ -98,8 +112,7 @@ class Ledger:
             return {id for (id,) in select_in(connection, "SELECT id FROM documents WHERE id IN", list(ids))}
 
     def has_source(self, source_id: str) -> bool:
-        with self.database.reading() as connection:
-            return bool(scalar(connection, "SELECT 1 FROM documents WHERE source_id = ? LIMIT 1", source_id))
+        return bool(self._rows("SELECT 1 FROM documents WHERE source_id = ? LIMIT 1", source_id))
 
     def sources(self, source_id: str) -> list[Source]:
         """Every stored part of every revision of a source, oldest first."""
@@ -111,8 +124,7 @@ class Ledger:
         return self._sources(f"WHERE lineage = ? AND date = ({latest})", lineage, lineage, at)
 
     def entry(self, document: int) -> Entry | None:
-        with self.database.reading() as connection:
-            rows = list(connection.execute("SELECT header, assertions, body FROM documents WHERE id = ?", (document,)))
+        rows = self._rows("SELECT header, assertions, body FROM documents WHERE id = ?", document)
         return entry_in(*rows[0]) if rows else None
 
     def entries(self) -> Iterator[Entry]:
@@ -123,8 +135,7 @@ class Ledger:
         )
         after: tuple[int, int, str] = (-1, 0, "")
         while True:
-            with self.database.reading() as connection:
-                rows = list(connection.execute(statement, after))
+            rows = self._rows(statement, *after)
             if not rows:
                 return
             for row in rows:
@@ -142,23 +153,30 @@ class Ledger:
             }
 
     def is_empty(self) -> bool:
-        with self.database.reading() as connection:
-            return not scalar(connection, "SELECT 1 FROM documents LIMIT 1")
+        return not self._rows("SELECT 1 FROM documents LIMIT 1")
 
     def get_note(self, name: str) -> str | None:
-        with self.database.reading() as connection:
-            value: str | None = scalar(connection, "SELECT value FROM notes WHERE name = ?", name)
-        return value
+        return next((value for (value,) in self._rows("SELECT value FROM notes WHERE name = ?", name)), None)
 
     def put_note(self, name: str, value: str) -> None:
         with self.writing() as transaction:
             transaction.put_note(name, value)
 
-    def _sources(self, condition: str, *parameters: object) -> list[Source]:
+    def _cached(self, connection: Connection) -> Contents:
+        """Another host may have extracted a document anew, and its id then stays the same."""
+        if self.shared and (position := scalar(connection, LATEST_CHANGE)) != self._cached_at:
+            self._contents.clear()
+            self._cached_at = position
+        return self._contents
+
+    def _rows(self, statement: str, *parameters: object) -> list[Any]:
+        if self.shared:
+            return self.shared.query(statement, parameters)
         with self.database.reading() as connection:
-            return [
-                source_in(row[0]) for row in connection.execute(f"SELECT header FROM documents {condition}", parameters)
-            ]
+            return list(connection.execute(statement, parameters))
+
+    def _sources(self, condition: str, *parameters: object) -> list[Source]:
+        return [source_in(header) for (header,) in self._rows(f"SELECT header FROM documents {condition}", *parameters)]
 
     def _metadata(self, document: int) -> dict[str, Any]:
         found = self._sources("WHERE id = ?", document)

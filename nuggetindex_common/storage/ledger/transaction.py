@@ -8,7 +8,7 @@ from functools import cache
 from nuggetindex_common.model.claim import RETRACTION_PART, Entry, Origin
 from nuggetindex_common.model.decision import Action, Decision
 from nuggetindex_common.model.hashing import key_hash, key_range, with_name
-from nuggetindex_common.storage.ledger.database import Connection, scalar, select_in
+from nuggetindex_common.storage.ledger.database import LATEST_CHANGE, Connection, scalar, select_in
 from nuggetindex_common.storage.ledger.decisions import (
     chosen_claims,
     read_decisions,
@@ -74,15 +74,18 @@ class Transaction:
     def touch_everything(self) -> None:
         self._everything = True
 
-    def finish(self) -> None:
+    def finish(self, earliest: int = 0) -> int | None:
+        """Log the change, if there is one, and return its position."""
         if self._lineages:
             self._touch_moved()
         if self._relinked:
             self._touch_families()
-        if self.keys or self._everything:
-            position = (scalar(self.connection, "SELECT max(position) FROM changes") or 0) + 1
-            keys = EVERYTHING if self._everything else struct.pack(f"<{len(self.keys)}q", *self.keys)
-            self.connection.execute("INSERT INTO changes VALUES (?, ?)", (position, keys))
+        if not (self.keys or self._everything):
+            return None
+        position: int = max(scalar(self.connection, LATEST_CHANGE) + 1, earliest)
+        keys = EVERYTHING if self._everything else struct.pack(f"<{len(self.keys)}q", *self.keys)
+        self.connection.execute("INSERT INTO changes VALUES (?, ?)", (position, keys))
+        return position
 
     def _put_revision(self, lineage: int, date: int, entries: list[Entry]) -> None:
         window = self._window(lineage, date)
