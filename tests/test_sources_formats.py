@@ -237,3 +237,16 @@ def test_ids_do_not_depend_on_how_the_path_was_given(tmp_path, monkeypatch):
 def test_text_from_other_formats_is_not_taken_for_markup(middle):
     text = " ".join(f"x {middle} x".split())
     assert [sentence.text for sentence in split_sentences(literal(text))] == [text]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("", []),
+        (",-,[kg]\nTeam,25,3.5\n", ["Plan: Team; Seats: 25; Weight (kg): 3.5"]),
+        ("Free,few,\nTeam,25,\n", ["Plan: Free; Seats: few", ROW]),
+        (",5,\nTeam,25,\n", ["Seats: 5", ROW]),
+    ],
+)
+def test_a_header_and_its_units_are_not_data(read, rows, expected):
+    assert said(read("a.csv", f"Plan,Seats,Weight\n{rows}")) == expected

@@ -113,6 +113,7 @@ class History:
                 )
             except InputError as error:
                 return FileResult(result.path, "failed", messages=[f"In commit {commit.id[:8]}: {error}"])
+            revisions = self.updater.publishers.named(revisions, seen.id, self.root, change.path)
             left = self.updater.update(key, seen, revisions, result, at)
         self._left.append((key, left, at))
         if result.date is None:

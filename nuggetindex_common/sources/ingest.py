@@ -128,6 +128,7 @@ class _Folder:
             result.messages.append("It has no text.")
             if not seen.sources:
                 return FileResult(str(path), "skipped", messages=result.messages)
+        revisions = self.updater.publishers.named(revisions, seen.id, self.root, path)
         lost_some = not {revision.documents[0].id for revision in revisions}.issuperset(seen.live)
         seen.fingerprint = None if lost_some or time.time() - about.st_mtime < _CLOCK_TICK else fingerprint
         self._left[key] = self.updater.update(key, seen, revisions, result, None)

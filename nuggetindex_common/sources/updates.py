@@ -11,6 +11,7 @@ from nuggetindex_common.model.report import IngestError
 from nuggetindex_common.model.time import EARLIEST, now, to_datetime, to_seconds
 from nuggetindex_common.sources.files import Revision
 from nuggetindex_common.sources.memory import Memory, Seen, Source
+from nuggetindex_common.sources.publishers import Publishers
 from nuggetindex_common.sources.report import FileResult, FilesReport
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Updater:
     def __init__(self, index: "NuggetIndex", report: FilesReport) -> None:
         self.index, self.report = index, report
         self.memory = Memory(index._ledger)
+        self.publishers = Publishers(index._ledger)
         self.present: set[str] = set()  # the sources met in this run, or in this commit
         self._waiting: list[tuple[str, Seen | None, FileResult, list[Document]]] = []
         self._retractions: list[tuple[str, int]] = []

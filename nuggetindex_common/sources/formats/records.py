@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from io import StringIO
-from itertools import groupby, islice
+from itertools import groupby, islice, zip_longest
 from typing import Any
 
 from nuggetindex_common.model.errors import InputError
@@ -30,6 +30,9 @@ _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\n', re.I)
 _SNIFFED_ROWS = 50
 _ROWS_A_PART = 2_000
+_NO_UNIT = ("", "-", "–")
+_UNIT = re.compile(r"[^\d\s]{1,10}[23]?")
+_NUMBER = re.compile(r"[-+]?\d[\d., ]*")
 _BLANK = re.compile(r"\s*")
 _TOO_DEEP = f"Its data is nested more than {MAX_DATA_DEPTH} levels deep. Flatten it."
 
@@ -73,11 +76,15 @@ def read_csv(raw: Raw) -> list[Content]:
             raise InputError(f"Line {line} has more cells than the header. Quote the cells that hold {separator!r}.")
     if _names_text(header):
         return _documents([(f"Line {n}", dict(zip(header, cells, strict=False))) for n, cells in body], raw)
+    if not body:
+        return [Content({None: ""})]
+    if len(body) > 1 and body[0][1][0] in _NO_UNIT and _is_units(body[0][1], body[1][1]):
+        units = (unit.strip("()[]") if unit not in _NO_UNIT else "" for unit in body.pop(0)[1])
+        header = [f"{name} ({unit})" if unit else name for name, unit in zip_longest(header, units, fillvalue="")]
     above = [" ".join(filter(None, cells)).lstrip("# ") for _, cells in rows[:top]]
     preamble = [*(heading(line, 1) for line in above[:1]), *map(literal, above[1:])]
     tables = [
-        table([header, *(cells for _, cells in body[n : n + _ROWS_A_PART])])
-        for n in range(0, max(len(body), 1), _ROWS_A_PART)
+        table([header, *(cells for _, cells in body[n : n + _ROWS_A_PART])]) for n in range(0, len(body), _ROWS_A_PART)
     ]
     return [_in_parts([join([*preamble, rows]) for rows in tables])]
 
@@ -129,6 +136,12 @@ def _regularity(text: str, separator: str) -> tuple[bool, int, int]:
 def _is_grouping(upper: list[str], lower: list[str]) -> bool:
     """Whether a row only spans groups of the columns that the next row names."""
     return bool(upper[0]) and not all(upper) and all(cell and not cell[0].isdigit() for cell in lower)
+
+
+def _is_units(row: list[str], below: list[str]) -> bool:
+    """Whether a row holds nothing but the units of the numbers under it."""
+    filled = [(cell, under) for cell, under in zip_longest(row, below, fillvalue="") if cell not in _NO_UNIT]
+    return bool(filled) and all(_UNIT.fullmatch(cell) and _NUMBER.fullmatch(under) for cell, under in filled)
 
 
 def _names_text(names: list[str]) -> bool:
