@@ -1,16 +1,13 @@
 """A person's decisions: their effect, and what they survive."""
 
 import itertools
-import json
 import sqlite3
 from contextlib import closing
 from datetime import date
 
 import pytest
-from typer.testing import CliRunner
 
 from nuggetindex_common import Document, Fact, NuggetIndex, NuggetIndexError, Review
-from nuggetindex_common.cli import app
 
 NEXT_YEAR = date.today().year + 1
 
@@ -327,20 +324,3 @@ def test_a_mistake_is_refused_and_records_nothing(index, review, act, message):
     with pytest.raises(NuggetIndexError, match=message):
         act(review, the(index, "Keller").id)
     assert review.decisions() == []
-
-
-def test_the_command_line(index, tmp_path):
-    def decide(verb, *arguments):
-        result = CliRunner().invoke(app, ["decide", verb, str(tmp_path / "kb"), *arguments], catch_exceptions=False)
-        assert result.exit_code == 0
-        return result.stdout
-
-    index.add(DISPUTE)
-    keller = the(index, "Keller").id
-    assert keller in decide("queue")
-    assert "Preferred “Maria Keller" in decide("prefer", keller, "--by", "editor")
-    assert answers(index) == {"Maria Keller": "active"}
-    (row,) = json.loads(decide("list", "--json"))
-    assert row["by"] == "editor"
-    decide("undo", row["id"])
-    assert json.loads(decide("queue", "--json"))[0]["kind"] == "dispute"

@@ -83,22 +83,26 @@ def _validities(records: list[Record]) -> Iterator[Item]:
 def _name_pairs(
     records: list[Record], vocabulary: Vocabulary, renames: Mapping[str, Mapping[str, str]]
 ) -> Iterator[Item]:
-    """Spellings that the index has merged, and those that share a rare word."""
+    """Spellings that the index has merged, and those that share a rare word and most of the shorter name."""
     named: dict[tuple[str, str], tuple[str, Record]] = {}
     for record in sorted(records, key=lambda record: record.id):
         for name in (record.subject, record.object) if record.value else (record.subject,):
             if is_name(name.split()):
                 named.setdefault((record.scope, spelling(name)), (name, record))
     blocks: dict[tuple[str, str], list[tuple[str, str, Record]]] = defaultdict(list)
+    words: dict[str, set[str]] = {}
     for (scope, _), (name, record) in sorted(named.items()):
         key = vocabulary.name_key(name)
         head = renames.get(scope, {}).get(key, key)
-        for block in {f"={head}", *key.split()} - FUNCTION_WORDS:
+        words[name] = set(key.split()) - FUNCTION_WORDS
+        for block in {f"={head}", *(word for word in words[name] if len(word) > 2 and not word.isdigit())}:
             blocks[scope, block].append((name, head, record))
     for (_, block), members in blocks.items():
         if block.startswith("=") or len(members) <= _MOST_NAMES_A_WORD:
             for (name, head, record), (other, other_head, theirs) in combinations(members[:_MOST_NAMES_A_WORD], 2):
-                yield Item([record, theirs], ("same",), {"merged": head == other_head}, (name, other))
+                shared, shorter = words[name] & words[other], min(len(words[name]), len(words[other]))
+                if head == other_head or 2 * len(shared) > shorter:
+                    yield Item([record, theirs], ("same",), {"merged": head == other_head}, (name, other))
 
 
 def _conflicts(records: list[Record]) -> Iterator[Item]:

@@ -44,7 +44,7 @@ class ReviewServer(ThreadingHTTPServer):
 
     def __init__(self, api: Api, port: int = 0) -> None:
         self.reads, self.writes = (
-            {f"/api/{name}": validate_call(getattr(api, name), config={"strict": True}) for name in names}
+            {f"/api/{name}": validate_call(config={"strict": True})(getattr(api, name)) for name in names}
             for names in (api.READS, api.WRITES)
         )
         self.files = {

@@ -62,6 +62,7 @@ def _excerpt(cited: Citation, record: Record, ledger: Ledger) -> Json:
         "id": cited.source_id,
         "publisher": cited.publisher,
         "title": cited.title,
+        "page": cited.part if entry and "page" in entry.source.metadata else None,
         "date": bound(cited.date),
         "before": before.lstrip(),
         "quote": text[cited.start : cited.end] or cited.quote or record.text,

@@ -12,7 +12,7 @@ async function request(address, options) {
     throw new Error("The server has stopped. Run `nuggets review` again.");
   });
   const body = await response.json();
-  if (!response.ok) throw new Error(body.error);
+  if (!response.ok) throw Object.assign(new Error(body.error), { isRefusal: response.status === 400 });
   return body;
 }
 

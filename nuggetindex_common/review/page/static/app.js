@@ -4,7 +4,7 @@ import { isBusy, read, toast, undo } from "./api.js";
 import { nuggetView } from "./case.js";
 import { decisionsView } from "./decisions.js";
 import { showKeys } from "./dialogs.js";
-import { empty, fill, h } from "./dom.js";
+import { capitalised, empty, fill, h } from "./dom.js";
 import { queueView } from "./queue.js";
 import { sampleView } from "./sample.js";
 import { searchView } from "./search.js";
@@ -32,6 +32,7 @@ async function draw() {
   const name = Object.hasOwn(VIEWS, asked) ? asked : "queue";
   keys = {};
   main.ariaBusy = "true";
+  document.title = `${capitalised(name)} · Nuggets review`;
   for (const tab of document.querySelectorAll("nav a")) tab.ariaCurrent = tab.hash === `#${name}` ? "page" : null;
   let view;
   try {

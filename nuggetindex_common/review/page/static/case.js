@@ -8,7 +8,7 @@ import { button, empty, h, link, spaced } from "./dom.js";
 export const subjectOf = (side) => (side.typed ? side.subject : side.topic || side.subject);
 export const titleOf = (side) => (side.typed ? `${side.subject} · ${spaced(side.predicate)}` : subjectOf(side));
 
-export function casePanel(sides, { label, note, queued }) {
+export function casePanel(sides, { label, note, accept }) {
   let selected = 0;
   const act = (action, side) => () => decide("decide", { action, id: side.id });
   const choice = sides.length > 1 ? "Choose" : "Confirm";
@@ -32,7 +32,7 @@ export function casePanel(sides, { label, note, queued }) {
   const [first] = sides;
   const actions = [
     sides.length > 1 && [sides.length > 2 ? "Keep all" : "Keep both", "b", act("keep_both", first)],
-    queued && ["Leave to the rules", "a", act("accept", first)],
+    accept && [accept, "a", act("accept", first)],
     ["Merge or split names", "m", () => namesDialog(sides)],
     first.typed && ["Multi-valued", "v", () => multiValuedDialog(first.predicate)],
     ["Timeline", "t", () => (location.hash = link("timeline", { subject: subjectOf(first) }))],
@@ -57,14 +57,19 @@ export function casePanel(sides, { label, note, queued }) {
   };
 }
 
+let shownId;
+
 export async function nuggetView(parameters) {
+  const id = parameters.get("id");
   const back = () => history.back();
   const label = button("← Back", "Esc", back, ".plain");
   try {
-    const { sides } = await read("nuggets", { ids: parameters.get("id"), rivals: "yes" });
+    const { sides } = await read("nuggets", { ids: id, rivals: "yes" });
+    shownId = id;
     const { element, keys } = casePanel(sides, { label });
     return { element: h("div.page", element), keys: { ...keys, Escape: back } };
   } catch (error) {
-    return { element: empty(error.message, label), keys: { Escape: back } };
+    const message = id === shownId && error.isRefusal ? "This nugget has been replaced" : error.message; // as by a correction
+    return { element: empty(message, label), keys: { Escape: back } };
   }
 }

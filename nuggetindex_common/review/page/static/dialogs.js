@@ -1,7 +1,8 @@
 // The decisions that need typing or a second thought, and the list of keys.
 
 import { decide } from "./api.js";
-import { button, fill, h, isoDay, spaced } from "./dom.js";
+import { isoDay } from "./dates.js";
+import { button, fill, h, spaced } from "./dom.js";
 
 const KEYS = [
   ["j k", "Next or previous case"],
@@ -18,7 +19,7 @@ const KEYS = [
   ["/", "Search"],
   ["[ ]", "In a search: the previous or next change"],
   ["y n s", "In a sample: yes, no, skip"],
-  ["g", "Go to, then q queue, s search, t timeline, a sample, d decisions"],
+  ["g", "Then q, s, t, a or d: go to that view"],
 ];
 
 /** `submits` maps each button's label to what it does with the form's values. */
@@ -42,6 +43,7 @@ function open(title, content, submits = {}) {
   const dialog = h("dialog", { "aria-label": title, onclose: close }, h("form", { onsubmit }, h("h2", title), content, error, footer));
   document.body.append(dialog);
   dialog.showModal();
+  dialog.querySelector("input[autofocus]")?.select();
 }
 
 const field = (label, name, value, attributes = {}) =>
@@ -61,7 +63,7 @@ export function correctDialog(side) {
     h("p.said", side.text),
     field("Subject", "subject", was.subject),
     h("div.pair", field("Predicate", "predicate", was.predicate), field("Object", "object", was.object, { autofocus: "" })),
-    h("div.pair", field("From", "start", was.start, date), field("Until", "end", was.end, date)),
+    h("div.pair", field("From", "start", was.start, date), field("Until (not included)", "end", was.end, date)),
     field("Wording", "text", "", { placeholder: "Leave empty to have it follow the triple" }),
   ];
   function save(values) {
@@ -80,7 +82,7 @@ export function namesDialog(sides) {
   const known = { list: "names", required: "" };
   const content = [
     h("p.quiet", "Merged names are one subject and one value everywhere. Split names are kept apart."),
-    h("div.pair", field("Name", "name", name, known), field("Other name", "other", other, known)),
+    h("div.pair", field("Name", "name", name, known), field("Other name", "other", other, { ...known, autofocus: "" })),
     h("datalist", { id: "names" }, [...subjects, ...objects].map((value) => h("option", { value }))),
   ];
   const send = (merge) => (values) => decide("name", { ...values, scope: sides[0].scope, merge });

@@ -6,7 +6,7 @@ import { casePanel, titleOf } from "./case.js";
 import { empty, fill, h, plural } from "./dom.js";
 
 const KINDS = {
-  against_decision: ["New evidence", "deprecated", "This came after a decision, and goes against it."],
+  against_decision: ["New evidence", "deprecated", "A source has gone against a decision since it was made. The decision still stands."],
   dispute: ["Dispute", "contested", "Sources disagree, so a search shows every side."],
   overturn: ["Overturn", "preferred", "One source's stated change has ended what several agreed on."],
   change: ["Changed", "active", "A fact that searches often return no longer holds."],
@@ -18,16 +18,16 @@ let position = 0; // outlasts a decision, so that the next case comes up
 
 export async function queueView(_, { cases, total, nuggets }) {
   if (!cases.length) {
-    const hint = [`The rules have settled all of ${plural(nuggets, "nugget")}. `, h("a", { href: "#sample" }, "Judge a sample")];
+    const hint = [`The index has ${plural(nuggets, "nugget")}. `, h("a", { href: "#sample" }, "Judge a sample")];
     return { element: empty("Nothing waits for review", hint, " to see how well they were built.") };
   }
   const label = ({ kind }) => badge(KINDS[kind][1], KINDS[kind][0]);
   const rows = cases.map((own, index) =>
     h(
       "button.row",
-      { onclick: () => open(index) },
-      h("span.line", h("b", titleOf(own.sides[0])), label(own)),
-      h("span.quiet", [...new Set(own.sides.map((side) => side.object || side.text))].join("  /  ")),
+      { onclick: () => open(index), title: titleOf(own.sides[0]) },
+      h("b", titleOf(own.sides[0])),
+      h("span.line", h("span.quiet", [...new Set(own.sides.map((side) => side.object || side.text))].join(" / ")), label(own)),
     ),
   );
   const detail = h("div.detail");
@@ -43,7 +43,9 @@ export async function queueView(_, { cases, total, nuggets }) {
     const { sides } = await read("nuggets", { ids: own.sides.map((side) => side.id) });
     if (own !== cases[position]) return;
     const retrieved = own.retrievals ? ` Retrieved ${plural(own.retrievals, "time")}.` : "";
-    const panel = casePanel(sides, { label: label(own), note: KINDS[own.kind][2] + retrieved, queued: true });
+    const heading = h("div.line", label(own), h("span.quiet", `${position + 1} of ${total.toLocaleString("en")}`));
+    const accept = own.kind === "against_decision" ? "Keep the decision" : "Leave to the rules";
+    const panel = casePanel(sides, { label: heading, note: KINDS[own.kind][2] + retrieved, accept });
     fill(detail, panel.element).scrollTop = 0;
     Object.assign(keys, panel.keys);
   }

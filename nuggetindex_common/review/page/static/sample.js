@@ -55,5 +55,6 @@ function qualityTable(rows, current) {
   const stage = ([name, own]) =>
     h(name === current ? "tbody.current" : "tbody", h("tr", h("th.stage", { colspan: 5 }, name)), own.map(row));
   const head = h("thead", h("tr", ["", "Yours", "95%", "n", "Paper"].map((name) => h("td.quiet", name))));
-  return h("aside", h("h2", "Construction quality"), h("table", head, [...Map.groupBy(rows, (own) => own.stage)].map(stage)));
+  const note = h("p.quiet", "From the samples judged so far, beside the paper's figures for its own corpus.");
+  return h("aside", h("h2", "Construction quality"), note, h("table", head, [...Map.groupBy(rows, (own) => own.stage)].map(stage)));
 }

@@ -2,10 +2,12 @@
 
 import { read } from "./api.js";
 import { badge } from "./card.js";
-import { button, day, empty, fill, h, isoDay, link, now, period, startOf, yearOf } from "./dom.js";
+import { day, isoDay, monthOf, now, period, startOf, yearOf } from "./dates.js";
+import { button, empty, fill, h, link } from "./dom.js";
+import { subjectChips } from "./timeline.js";
 
 const TYPING_MILLISECONDS = 150;
-const monthOf = (seconds) => yearOf(seconds) * 12 + new Date(seconds * 1000).getUTCMonth();
+const SUGGESTIONS = 6;
 
 export async function searchView(parameters) {
   let changes = [];
@@ -27,6 +29,9 @@ export async function searchView(parameters) {
   const reset = button("Use the question's time", "", () => goTo(""), ".plain");
   const when = h("div.when", h("div.slider", slider, ticks, ends), date, h("div.line", caption, reset));
 
+  const opening = empty("See what a search returns", "Then move the slider to see it at another time.");
+  if (!box.value) opening.append(await subjectChips((q) => link("search", { q }), SUGGESTIONS));
+
   async function run() {
     const own = ++turn;
     const asked = { q: box.value, as_of: date.value };
@@ -35,11 +40,11 @@ export async function searchView(parameters) {
     if (own !== turn) return;
     when.hidden = !result;
     reset.hidden = !asked.as_of;
-    if (!result) return fill(results, empty("See what a search returns", "Then move the slider to see it at another time."));
+    if (!result) return fill(results, opening);
     changes = result.changes;
     showTime(result.time);
     const context = h("details", h("summary", "The context as a prompt gets it"), h("pre", result.context));
-    fill(results, result.hits.length ? [result.hits.map(hit), context] : empty("Nothing holds at that time", "Try another date."));
+    fill(results, result.hits.length ? [result.hits.map(hit), context] : empty("Nothing found for that time", "Try another date, or other words."));
   }
 
   function showTime({ start, end, source }) {

@@ -1,11 +1,20 @@
 // What has been said of one subject, as bars coloured by state.
 
 import { read } from "./api.js";
-import { day, empty, h, link, now, period, plural, spaced, startOf, yearOf } from "./dom.js";
+import { from, now, period, startOf, yearOf } from "./dates.js";
+import { empty, h, link, plural, spaced } from "./dom.js";
 
-const LEGEND = { active: "Holds", ended: "Held, then ended", contested: "Contested", deprecated: "Ruled out", unsure: "Not known" };
+const LEGEND = {
+  active: "Holds",
+  ended: "Held, then ended",
+  contested: "Contested",
+  deprecated: "Ruled out",
+  unsure: "Not known",
+  event: "Event",
+};
 const YEAR_STEPS = [1, 2, 5, 10, 20, 25, 50, 100, 200, 500, 1000, 2000];
-const MOST_TICKS = 10;
+const MOST_TICKS = 8;
+const DECADE = 10 * 365 * 86400;
 
 export async function timelineView(parameters) {
   const subject = parameters.get("subject")?.trim() ?? "";
@@ -19,12 +28,14 @@ export async function timelineView(parameters) {
   return { element: h("div.page", h("form", { onsubmit }, box), body), shown: () => subject || box.focus() };
 }
 
-async function suggestions(missing) {
+export async function subjectChips(address, most) {
   const { subjects } = await read("subjects");
-  return [
-    missing && h("p.quiet", `The index says nothing of “${missing}”.`),
-    h("div.chips", subjects.map((subject) => h("a", { href: link("timeline", { subject }) }, subject))),
-  ];
+  return h("div.chips", subjects.slice(0, most).map((subject) => h("a", { href: address(subject) }, subject)));
+}
+
+async function suggestions(missing) {
+  const chips = await subjectChips((subject) => link("timeline", { subject }));
+  return [missing && h("p.quiet", `The index says nothing of “${missing}”.`), chips];
 }
 
 /** A sentence is drawn at the time it tells of; a fact with a value, through each of its states. */
@@ -40,30 +51,38 @@ function stretches(nugget) {
 
 function chart(nuggets, total, subject) {
   const isDated = (nugget) => nugget.focus || nugget.end !== null || ![null, "inferred"].includes(nugget.startBasis);
-  const drawn = nuggets.filter((nugget) => nugget.typed || isDated(nugget) || nugget.status !== "active");
-  const rest = nuggets.filter((nugget) => !drawn.includes(nugget));
+  const isTimeless = ({ typed, status, start, end }) => typed && status === "active" && start === null && end === null;
+  const timeless = nuggets.filter(isTimeless);
+  const drawn = nuggets.filter((nugget) => !isTimeless(nugget) && (nugget.typed || isDated(nugget) || nugget.status !== "active"));
+  const rest = nuggets.filter((nugget) => !drawn.includes(nugget) && !isTimeless(nugget));
   const edges = drawn.flatMap(stretches).flatMap(([start, end]) => [start, end]).filter((edge) => edge !== null);
-  const axis = axisOver(edges.length ? edges : [now()]);
+  const isRecent = !edges.length || now() - Math.max(...edges) < DECADE;
+  const axis = axisOver(isRecent ? [...edges, now()] : edges);
 
   const names = (name) => name.toLowerCase().includes(subject.toLowerCase());
   const isValue = (nugget) => nugget.typed && names(nugget.object) && !names(nugget.subject);
-  const heading = (nugget) => (nugget.typed ? spaced(nugget.predicate) + (isValue(nugget) ? " of" : "") : "other statements");
+  const heading = (nugget) => (nugget.typed ? spaced(nugget.predicate) + (isValue(nugget) ? " of" : "") : "statements");
+  const labelOf = (nugget) => (nugget.typed ? (isValue(nugget) ? nugget.subject : nugget.object) : nugget.text);
   const row = (nugget) => {
-    const label = nugget.typed ? (isValue(nugget) ? nugget.subject : nugget.object) : nugget.text;
     const bars = stretches(nugget).map(([start, end, state]) => {
       const [left, right] = [axis.place(start ?? -Infinity), axis.place(end ?? Infinity)];
-      const when = state === "event" ? day(start) : `${LEGEND[state]}: ${period({ start, end })}`;
+      const when = state === "event" ? from({ start }) : [LEGEND[state], period({ start, end })].join(" ");
       return h(`i.bar.${state}`, { style: { left: `${left}%`, width: `${right - left}%` }, title: `${nugget.text}\n${when}` });
     });
     const href = link("nugget", { id: nugget.id });
-    return h("a.lane", { href }, h("span.label", { title: nugget.text }, label), h("span.track", axis.lines(), bars));
+    const label = h("span.label", { title: nugget.text }, labelOf(nugget), nugget.typed && h("span.quiet", period(nugget)));
+    return h("a.lane", { href }, label, h("span.track", axis.lines(), bars));
   };
   const earliest = (nugget) => stretches(nugget).find(([, , state]) => state !== "unsure")?.[0] ?? -1e15;
   const inOrder = (own) => own.sort((one, other) => earliest(one) - earliest(other));
   const groups = [...Map.groupBy(drawn, heading)].map(([name, own]) => [h("h2", name), inOrder(own).map(row)]);
-  const legend = Object.entries({ ...LEGEND, event: "Event" }).map(([state, label]) => h("span", h(`i.bar.${state}`), label));
+  const used = new Set(drawn.flatMap(stretches).map(([, , state]) => state));
+  const legend = Object.keys(LEGEND).map((state) => used.has(state) && h("span", h(`i.bar.${state}`), LEGEND[state]));
+  const chip = (nugget) =>
+    h("a", { href: link("nugget", { id: nugget.id }), title: nugget.text }, h("span.quiet", `${heading(nugget)} `), labelOf(nugget));
   const plain = (nugget) => h("a.said", { href: link("nugget", { id: nugget.id }) }, nugget.text);
   return [
+    timeless.length > 0 && h("div.chips", timeless.map(chip)),
     drawn.length
       ? [h("div.legend.quiet", legend), h("div.chart", h("div.lane.axis", h("span"), h("span.track", axis.labels)), groups)]
       : empty("Nothing about it has a date"),
