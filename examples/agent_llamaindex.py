@@ -1,6 +1,7 @@
 """A LlamaIndex agent that answers from facts, as of the time asked.
 
 A stand-in chooses the tools so that this runs with no key. In its place, pass any LLM that calls functions.
+The stand-in, unlike the tools, needs a later llama-index-core than 0.14.0.
 """
 
 import asyncio

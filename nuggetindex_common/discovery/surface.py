@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from nuggetindex_common.construction.extract.protocol import Statement, Tense, Triple
-from nuggetindex_common.construction.vocabulary import Vocabulary, signature
+from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.discovery.entities import PERSON, EntityTypes
 from nuggetindex_common.language.dates import Relation, parse_period
 from nuggetindex_common.language.lexicon import (
