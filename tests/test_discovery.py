@@ -105,6 +105,10 @@ def test_the_handbook_gives_a_schema_that_takes_nothing_away():
         assert not index.disputes()
 
 
+def test_a_figure_under_a_plain_verb_needs_no_predicate():
+    assert not proposed("Staff get 25 days of leave.", "Interns get 10 days of leave.").predicates
+
+
 def test_an_abbreviation_that_most_documents_never_spell_out_is_left_alone():
     defined = "The Alpine Biathlon Club (ABC) trains here. The ABC has a hut."
     assert proposed(defined).names

@@ -65,6 +65,8 @@ class SurfaceReader:
 
     def read(self, statement: Statement) -> Sighting | None:
         triple = statement.triple
+        if triple and triple.measures:
+            return None  # governed with no schema, under a verb such as "get" that would make a poor predicate
         if triple and not triple.loose:
             return self._attribute(triple, statement)
         if triple is None or not statement.verb:
