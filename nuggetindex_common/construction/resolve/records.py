@@ -1,6 +1,6 @@
 """From resolved claims to nuggets: merge those that say one thing at one time, and lay out their statuses."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -19,7 +19,7 @@ def records_of(
     key: int, contest: tuple[str, ...], standings: list[Standing], *, functional: bool, repeats: bool
 ) -> list[Record]:
     groups = _merged(standings, repeats=repeats) if len(standings) > 1 else [standings]
-    ids = [_nugget_id(key, contest, group) for group in groups]
+    ids = _nugget_ids(key, contest, groups)
     parents = {
         standing.successor: nugget_id
         for group, nugget_id in zip(groups, ids, strict=True)
@@ -60,10 +60,22 @@ def _by_stated_period(chain: list[Standing]) -> list[list[Standing]]:
     return [part for group in periods.values() for part in touching(group)]
 
 
-def _nugget_id(key: int, contest: tuple[str, ...], group: list[Standing]) -> str:
+def _nugget_ids(key: int, contest: tuple[str, ...], groups: list[list[Standing]]) -> list[str]:
+    """An id leaves out how a nugget ended, so that it survives that. Of twins, the one that lasts longest keeps it."""
+    contents = [_content(contest, group) for group in groups]
+    if len(set(contents)) < len(contents):
+        twins: Counter[int] = Counter()
+        for place in sorted(range(len(groups)), key=lambda place: -max(standing.end for standing in groups[place])):
+            content = contents[place]
+            if twins[content]:
+                contents[place] = content_hash(content, twins[content])
+            twins[content] += 1
+    return [f"{key:016x}{content >> 15:012x}" for content in contents]
+
+
+def _content(contest: tuple[str, ...], group: list[Standing]) -> int:
     assertion = _spokesman(group).claim.assertion
-    content = content_hash(*contest, group[0].value, assertion.stance, assertion.text, group[0].start, assertion.end)
-    return f"{key:016x}{content >> 15:012x}"
+    return content_hash(*contest, group[0].value, assertion.stance, assertion.text, group[0].start, assertion.end)
 
 
 def _spokesman(group: list[Standing]) -> Standing:

@@ -1,0 +1,118 @@
+"""What must hold for any corpus. NUGGETS_SEEDS=500 runs a longer search."""
+
+import os
+import random
+from datetime import timedelta
+
+import pytest
+from generated_corpus import QUESTIONS, SCOPES, Retraction, apply, corpus, moment, shuffled, source_of
+from reindex_parts import Hashing
+
+from nuggetindex_common import Document, NuggetIndex
+
+SEEDS = range(int(os.environ.get("NUGGETS_SEEDS", "6")))
+
+
+def nuggets_after(steps, batch=10_000):
+    with NuggetIndex(mode="lexical") as index:
+        return apply(index, steps, batch).nuggets()
+
+
+def test_the_corpora_have_what_the_properties_are_about():
+    nuggets = [nugget for seed in range(6) for nugget in nuggets_after(corpus(seed))]
+    assert {nugget.status for nugget in nuggets} == {"active", "contested", "deprecated"}
+    assert {nugget.validity.end_basis for nugget in nuggets} == {None, "stated", "revision", "successor"}
+    assert {nugget.scope for nugget in nuggets} == set(SCOPES)
+    assert {"renamed_to", "states"} <= {nugget.predicate for nugget in nuggets}
+    assert any(len(nugget.evidence) > 1 for nugget in nuggets)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_order_of_ingest_gives_the_same_nuggets(seed):
+    steps = corpus(seed)
+    assert nuggets_after(shuffled(steps, seed), batch=1 + seed % 3) == nuggets_after(steps)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_add_then_delete_equals_never_added(seed):
+    steps = corpus(seed)
+    gone = random.Random(seed).sample(sorted({source_of(step) for step in steps}), 3)
+    with NuggetIndex(mode="lexical") as index:
+        apply(index, steps)
+        assert all([index.delete(source) for source in gone])
+        assert index.nuggets() == nuggets_after([step for step in steps if source_of(step) not in gone])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_adding_again_and_reindexing_change_nothing(seed):
+    steps = corpus(seed)
+    with NuggetIndex(mode="lexical") as index:
+        before = apply(index, steps).nuggets()
+        retracted = {step.id for step in steps if isinstance(step, Retraction)}  # undated text would bring one back
+        again = [step for step in steps if isinstance(step, Document) and (step.date or step.id not in retracted)]
+        assert index.add(again).documents == 0
+        index.reindex()
+        assert index.nuggets() == before
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_two_nuggets_share_an_id(seed):
+    ids = [nugget.id for nugget in nuggets_after(corpus(seed))]
+    assert len(set(ids)) == len(ids)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_span_quotes_its_source(seed):
+    steps = corpus(seed)
+    texts = {(doc.id, doc.scope, doc.date, doc.part): doc.text for doc in steps if isinstance(doc, Document)}
+    cited = [(n.scope, cite) for n in nuggets_after(steps) for cite in n.evidence if cite.origin == "text"]
+    assert cited
+    for scope, cite in cited:
+        assert cite.quote.strip()
+        assert texts[cite.source_id, scope, cite.date, cite.part][cite.start : cite.end] == cite.quote
+
+
+def is_still_said(steps, nugget, at):
+    """From the corpus alone: some source has not yet replaced or withdrawn the last revision that says it."""
+    return any(
+        not any(
+            (step.at if isinstance(step, Retraction) else step.date) <= at
+            for step in steps
+            if source_of(step) == cite.source_id and follows(step, cite, nugget.scope)
+        )
+        for cite in nugget.evidence
+    )
+
+
+def follows(step, cite, scope):
+    if isinstance(step, Retraction):
+        return cite.date is None or step.at >= cite.date
+    return isinstance(step, Document) and step.scope == scope and step.date and step.date > (cite.date or step.date)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_search_returns_nothing_invalid_or_out_of_scope(seed):
+    steps, chance, checked = corpus(seed), random.Random(seed), 0
+    with NuggetIndex(embedder=Hashing("a")) if seed % 3 == 0 else NuggetIndex(mode="lexical") as index:
+        scanned = {nugget.id: nugget for nugget in apply(index, steps).nuggets()}
+        for _ in range(60):
+            at = moment(chance) + timedelta(seconds=chance.choice([-1, 0, 20_000_000]))
+            scopes, view = chance.sample(SCOPES, 2), chance.choice(["active", "full", "all"])
+            strict, k, team = chance.random() < 0.3, chance.choice([1, 3, 50]), chance.choice([None, None, "hr"])
+            options = {"as_of": at, "scopes": scopes, "view": view, "strict": strict, "where": team and {"team": team}}
+            hits = index.search(chance.choice(QUESTIONS), k=k, **options).hits
+            assert len(hits) <= k
+            for hit in hits:
+                sides, checked = [hit.nugget, *hit.rivals], checked + 1
+                assert all(side == scanned[side.id] and side.scope in ["global", *scopes] for side in sides)
+                assert not team or any(cite.metadata.get("team") == team for cite in hit.nugget.evidence)
+                if view == "all":
+                    continue
+                assert hit.status in {"active": ["active"], "full": ["active", "contested"]}[view]
+                assert (hit.status == "contested") == bool(hit.rivals), (options, hit)
+                assert hit.known or not strict
+                start, end = hit.nugget.validity.start, hit.nugget.validity.end
+                assert end is None or at < end, (options, hit)
+                assert start is None or start <= at or not hit.known, (options, hit)
+                assert is_still_said(steps, hit.nugget, at), (options, hit)
+    assert checked > 60
