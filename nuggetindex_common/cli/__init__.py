@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from nuggetindex_common.cli import add, audit, decide, mcp, reindex, remove, review, search, stats, transfer
+from nuggetindex_common.cli import add, audit, decide, maintain, mcp, reindex, remove, review, search, stats, transfer
 from nuggetindex_common.cli.eval import evaluate
 from nuggetindex_common.cli.schema import app as schema_app
 from nuggetindex_common.model.errors import NuggetIndexError
@@ -29,6 +29,9 @@ app.command("import")(transfer.import_)
 app.command()(mcp.mcp)
 app.command()(stats.stats)
 app.command()(reindex.reindex)
+app.command()(maintain.check)
+app.command()(maintain.compact)
+app.command()(maintain.backup)
 app.command()(review.review)
 app.add_typer(decide.app, name="decide")
 app.command("eval")(evaluate)

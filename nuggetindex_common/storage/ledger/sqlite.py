@@ -1,9 +1,11 @@
 """The ledger's database in one SQLite file."""
 
+import os
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from nuggetindex_common.model.errors import StorageError
@@ -39,15 +41,54 @@ class SqliteDatabase:
         with self._connection() as connection:
             return scalar(connection, "SELECT max(position) FROM changes") or 0
 
+    def damage(self) -> str | None:
+        """The first fault in the file's pages and indexes, if there is one."""
+        with self._connection() as connection:
+            try:
+                verdict: str = scalar(connection, "PRAGMA integrity_check(1)")
+            except sqlite3.DatabaseError as error:
+                if not error.sqlite_errorname.startswith("SQLITE_CORRUPT"):
+                    raise
+                return str(error)
+        return None if verdict == "ok" else " ".join(verdict.split())
+
+    def vacuum(self) -> None:
+        """Write the file anew and empty its log, so that neither holds a deleted row."""
+        with self._connection() as connection:
+            connection.execute("VACUUM")
+            if scalar(connection, "PRAGMA wal_checkpoint(TRUNCATE)"):
+                raise StorageError(
+                    f"Another process is still reading {self.file}, so deleted text remains in it. "
+                    "Try again when that has finished."
+                )
+
+    def copy_to(self, file: Path) -> None:
+        """The state after one transaction, without deleted rows. Writers do not wait for it."""
+        with self._connection() as connection:
+            try:
+                connection.execute("VACUUM INTO ?", (str(file),))
+                with closing(sqlite3.connect(file)) as copy:
+                    copy.execute("PRAGMA journal_mode = WAL")
+            except sqlite3.Error as error:
+                raise StorageError(f"Cannot copy the ledger to {file}: {error}. {_advice(error)}") from error
+        with file.open("rb+") as written:
+            os.fsync(written.fileno())
+
     def close(self) -> None:
         self._closed = True
         while self._idle:
             self._idle.pop().close()
 
     def _prepare(self) -> None:
+        was_in_use = (self.file.parent / "tantivy").exists()  # which is only made once the ledger has its tables
         with self._connection() as connection:
             if not scalar(connection, "SELECT count(*) FROM sqlite_master"):
-                connection.execute("PRAGMA journal_mode = WAL")
+                if was_in_use:
+                    raise StorageError(
+                        f"The ledger {self.file} is empty, though the index has been used. Restore a backup, or "
+                        "remove the folder to start again."
+                    )
+                _use_write_ahead_log(connection)
                 self._create()
             if scalar(connection, "PRAGMA application_id") != _APPLICATION_ID:
                 raise StorageError(f"{self.file} is not the ledger of a nugget index. Choose another folder.")
@@ -107,6 +148,19 @@ class SqliteDatabase:
             connection.execute("PRAGMA synchronous = FULL")  # an acknowledged write survives a power cut
             connection.execute("PRAGMA cache_size = -32000")
             return connection
+
+
+def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
+    """SQLite does not wait for this one's lock, so of two processes that make an index at once, one would fail."""
+    deadline = time.monotonic() + _BUSY_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
 
 
 def _advice(error: sqlite3.Error) -> str:

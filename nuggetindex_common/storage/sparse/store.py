@@ -11,6 +11,7 @@ import tantivy
 
 from nuggetindex_common.model.errors import StorageError
 from nuggetindex_common.model.record import Record
+from nuggetindex_common.storage.sparse.checksums import is_intact
 from nuggetindex_common.storage.sparse.fields import (
     ANALYZER,
     ANALYZER_NAME,
@@ -74,21 +75,26 @@ class SparseIndex:
     def reload(self) -> Snapshot | None:
         """The latest committed state, or None if the index is missing or damaged."""
         try:
-            self._index = self._index or self._opened(tantivy.Index.open(str(self.folder)))
-            self._index.reload()
-            self.snapshot = Snapshot(self._index.searcher(), self._ledger_id)
+            if (index := self._index) is None:
+                if not is_intact(self.folder):
+                    return None
+                index = self._index = self._opened(tantivy.Index.open(str(self.folder)))
+            index.reload()
+            snapshot = self.snapshot = Snapshot(index.searcher(), self._ledger_id)
         except BaseException as error:
             if not is_engine_failure(error):
                 raise
             self._index = None
             return None
-        return self.snapshot
+        return snapshot
 
     def reset(self) -> None:
         """Start again from an empty folder. Searches keep the snapshot they have until the next write."""
         self._index = None
         shutil.rmtree(self.folder, ignore_errors=True)
         with self._failures():
+            if not self.folder.is_dir():
+                self.folder.unlink(missing_ok=True)
             self.folder.mkdir(parents=True, exist_ok=True)
             self._index = self._opened(tantivy.Index(SCHEMA, str(self.folder)))
 
@@ -114,6 +120,14 @@ class SparseIndex:
                 with suppress(ValueError):
                     writer.wait_merging_threads()
         self.reload()
+
+    def remove_unused_files(self) -> None:
+        """A commit leaves the files of replaced segments, if they were still being read or merged."""
+        assert self._index is not None
+        with self._failures():
+            writer = self._index.writer(_WRITER_HEAP, num_threads=1)
+            writer.garbage_collect_files()
+            writer.wait_merging_threads()
 
     def close(self) -> None:
         self._index = self.snapshot = None

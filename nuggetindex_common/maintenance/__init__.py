@@ -1,0 +1,1 @@
+"""Checking, compacting and backing up an index. None of them needs its embedder or its extractor."""
