@@ -3,13 +3,15 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import count
 from typing import Any
 
-from nuggetindex_common.model.errors import InputError
-from nuggetindex_common.model.limits import MAX_DOCUMENT_CHARS, MAX_METADATA_DEPTH, MAX_NAME_CHARS
+from nuggetindex_common.model.claim import RETRACTION_PART
+from nuggetindex_common.model.errors import InputError, quoted
+from nuggetindex_common.model.limits import MAX_DOCUMENT_CHARS, MAX_METADATA_DEPTH, MAX_METADATA_VALUES, MAX_NAME_CHARS
 from nuggetindex_common.model.time import TimeLike, parse_time
 
 GLOBAL = "global"
@@ -69,6 +71,8 @@ class Document:
             part=_optional(part, f"The part of document {name!r}"),
             metadata=json_safe(metadata or {}),
         )
+        if self.part == RETRACTION_PART:
+            raise InputError(f"The part {self.part!r} of document {name!r} is reserved. Give it another.")
 
 
 @dataclass(frozen=True, init=False)
@@ -124,7 +128,7 @@ class Fact:
 
 def check_scope(scope: str) -> str:
     if not isinstance(scope, str) or len(scope) > MAX_NAME_CHARS or not _SCOPE.fullmatch(encodable(scope)):
-        raise InputError(f"{scope!r} is not a scope. Use 'global', 'user:NAME' or 'group:NAME'.")
+        raise InputError(f"{quoted(scope)} is not a scope. Use 'global', 'user:NAME' or 'group:NAME'.")
     return encodable(scope)
 
 
@@ -133,16 +137,27 @@ def encodable(text: str) -> str:
     return text if text.isascii() else _LONE_SURROGATE.sub("\ufffd", text)
 
 
-def json_safe(value: Any, depth: int = 0) -> Any:
+def stored_name(value: object) -> str:
+    """An id or another name as the ledger holds it. PostgreSQL accepts no NUL."""
+    return encodable(str(value)).replace("\x00", "\ufffd")
+
+
+def json_safe(value: Any) -> Any:
     """A copy that JSON can hold. Loaders put dates, paths and numpy numbers into metadata."""
+    return _json_safe(value, 0, count(1))
+
+
+def _json_safe(value: Any, depth: int, values: Iterator[int]) -> Any:
+    if next(values) > MAX_METADATA_VALUES:  # a few shared references, as YAML's aliases give, can unfold to billions
+        raise InputError(f"Metadata has more than {MAX_METADATA_VALUES:,} values. Keep such data outside the index.")
     if depth > MAX_METADATA_DEPTH:
         raise InputError(f"Metadata is nested more than {MAX_METADATA_DEPTH} levels deep. Flatten it.")
     if isinstance(value, Mapping):
-        return {encodable(str(key)): json_safe(item, depth + 1) for key, item in value.items()}
+        return {encodable(str(key)): _json_safe(item, depth + 1, values) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [json_safe(item, depth + 1) for item in value]
+        return [_json_safe(item, depth + 1, values) for item in value]
     if isinstance(value, set | frozenset):
-        return sorted((json_safe(item, depth + 1) for item in value), key=json.dumps)
+        return sorted((_json_safe(item, depth + 1, values) for item in value), key=json.dumps)
     if value is None or isinstance(value, bool):
         return value
     if isinstance(value, int):
@@ -152,7 +167,7 @@ def json_safe(value: Any, depth: int = 0) -> Any:
     if isinstance(value, date):
         return value.isoformat()
     if hasattr(value, "tolist"):
-        return json_safe(value.tolist(), depth + 1)
+        return _json_safe(value.tolist(), depth + 1, values)
     return encodable(str(value))
 
 
@@ -161,7 +176,7 @@ def _optional(value: object, what: str) -> str | None:
         return None
     if isinstance(value, bool | bytes | list | dict | tuple | set):
         raise InputError(f"{what} is a {type(value).__name__}. Give a string.")
-    text = encodable(str(value)).replace("\x00", "\ufffd")
+    text = stored_name(value)
     if len(text) > MAX_NAME_CHARS:
         raise InputError(f"{what} has {len(text):,} characters; the limit is {MAX_NAME_CHARS:,}. Shorten it.")
     return text if text.strip() else None

@@ -1,5 +1,7 @@
 """Errors a user can cause. Each message names the cause and the way out."""
 
+_MOST_QUOTED = 100
+
 
 class NuggetIndexError(Exception):
     """The base of every error a user can cause."""
@@ -19,3 +21,9 @@ class StorageError(NuggetIndexError):
 
 class ModelError(NuggetIndexError):
     """An embedding model or an LLM cannot be loaded or reached."""
+
+
+def quoted(value: object) -> str:
+    """A user's value as a message shows it: on one line, and cut short if it is long."""
+    text = repr(value[: _MOST_QUOTED + 1] if isinstance(value, str | bytes) else value)
+    return text if len(text) <= _MOST_QUOTED else f"{text[:_MOST_QUOTED]}..."

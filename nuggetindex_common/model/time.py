@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 from enum import IntEnum
 from typing import NamedTuple
 
-from nuggetindex_common.model.errors import InputError
+from nuggetindex_common.model.errors import InputError, quoted
 
 TimeLike = datetime | date | str
 
@@ -23,7 +23,10 @@ _LAST_INSTANT = (datetime.max.replace(tzinfo=UTC) - _EPOCH) // _SECOND
 _FIRST_INSTANT = (datetime.min.replace(tzinfo=UTC) - _EPOCH) // _SECOND
 _YEAR_OR_MONTH = re.compile(r"(\d{4})(?:[-/](\d\d?))?")
 _PDF_DATE = re.compile(r"D:(\d{4})(\d\d)?(\d\d)?(\d\d)?(\d\d)?(\d\d)?(?:Z.*|([+-]\d\d)'?(\d\d)?'?)?")
-_DAY_AND_MONTH = re.compile(r"(\d\d?)[./-](\d\d?)[./-]\d{4}\b")
+_YEAR_FIRST = re.compile(r"(\d{4})[ ,./-]+(\d\d?)[ ,./-]+(\d\d?)(?![\d:])")
+_DAY_AND_MONTH = re.compile(r"(?<![\d:])(\d\d?)[ ,./-]+(\d\d?)[ ,./-]+\d{4}\b")
+_MONTH_AND_YEAR = re.compile(r"\d\d?[./-]\d{4}|\d{4}\.\d\d?")
+_MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _WRITTEN_YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 _LONGEST_DATE = 100
 
@@ -70,7 +73,7 @@ def parse_time(value: TimeLike, what: str = "date") -> datetime:
     elif isinstance(value, str):
         moment = _parse_text(value.strip(), what)
     else:
-        raise InputError(f"The {what} {value!r} is a {type(value).__name__}. Give a datetime, a date or a string.")
+        raise InputError(f"The {what} {quoted(value)} is a {type(value).__name__}. Give a datetime or a string.")
     try:
         return moment.replace(tzinfo=moment.tzinfo or UTC, microsecond=0).astimezone(UTC)
     except (OverflowError, ValueError):
@@ -81,15 +84,17 @@ def _parse_text(text: str, what: str) -> datetime:
     try:
         return _parse_standard(text)
     except ValueError:
-        moment = None if re.match(r"\d{4}-\d", text) and text[-1].isdigit() else _parse_written(text, what)
+        moment = _parse_written(text, what)
     if moment is None:
-        raise InputError(f"Cannot read the {what} {text[:_LONGEST_DATE]!r}. Write it as 2024-03-01 or 1 March 2024.")
+        raise InputError(f"Cannot read the {what} {quoted(text)}. Write it as 2024-03-01 or 1 March 2024.")
     return moment
 
 
 def _parse_standard(text: str) -> datetime:
     if short := _YEAR_OR_MONTH.fullmatch(text):
         return datetime(int(short[1]), int(short[2] or 1), 1)
+    if text.isdigit() and len(text) > len("20240301"):  # fromisoformat reads some Unix times as the 1700s
+        raise ValueError(text)
     if pdf := _PDF_DATE.fullmatch(text):
         year, month, day, hour, minute, second, zone_hours, zone_minutes = pdf.groups()
         zone = f"{zone_hours}:{zone_minutes or '00'}" if zone_hours else ""
@@ -102,13 +107,20 @@ def _parse_written(text: str, what: str) -> datetime | None:
     if len(text) > _LONGEST_DATE or not _WRITTEN_YEAR.search(text):
         return None
     order = "YMD" if text[:4].isdigit() else "MDY"
-    if numeric := _DAY_AND_MONTH.search(text):
+    if numeric := _YEAR_FIRST.match(text):
+        try:
+            date(*map(int, numeric.groups()))  # dateparser would swap a month above 12 with the day
+        except ValueError:
+            return None
+    elif numeric := _DAY_AND_MONTH.search(text):
         first, second = int(numeric[1]), int(numeric[2])
         if first != second and max(first, second) <= 12:
             raise InputError(
                 f"The {what} {text!r} is ambiguous: day first or month first? Write it as year-month-day: 2024-03-01."
             )
         order = "DMY" if first > 12 else "MDY"
+    elif not _MONTH_NAME.search(text) and not _MONTH_AND_YEAR.fullmatch(text):
+        return None  # dateparser finds a month in "Q1 2024", and not the right one
 
     import dateparser
 
