@@ -250,3 +250,8 @@ def test_text_from_other_formats_is_not_taken_for_markup(middle):
 )
 def test_a_header_and_its_units_are_not_data(read, rows, expected):
     assert said(read("a.csv", f"Plan,Seats,Weight\n{rows}")) == expected
+
+
+def test_padding_with_nul_does_not_join_sentences(read):
+    sentences = ["Norvik has 4,200 employees.", "The yard opens at eight."]
+    assert said(read("a.txt", "\x00\n".join(sentences))) == sentences

@@ -46,6 +46,7 @@ def decode(data: bytes, encoding: str | None, warn: Callable[[str], None]) -> st
     text = COLOUR_CODE.sub("", text.rstrip("\x00\x1a"))
     if text.count("\x00") > 1 + len(text) // 100:
         raise InputError("It holds binary data, not text. Give it the extension of its real format.")
+    text = text.replace("\x00", " ")  # fixed-width exports pad with it, which hides the end of a sentence
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", ""))
 
 
