@@ -154,6 +154,15 @@ def test_compact_takes_deleted_text_off_all_three_stores(tmp_path):
     assert is_sound(kb)
 
 
+def test_compact_reaches_segments_that_another_writer_made(tmp_path):
+    with open_index(tmp_path, "lexical") as one, open_index(tmp_path, "lexical") as other:
+        for number, index in enumerate([one, other, one]):
+            index.add([Document(f"d{number}", f"Crate {number} holds rope.")])
+    before = set(tmp_path.glob("tantivy/*.store"))
+    nuggets("compact", tmp_path)
+    assert len(before) == 3 and not before & set(tmp_path.glob("tantivy/*.store"))
+
+
 @pytest.mark.parametrize("command", ["compact", "backup"])
 def test_only_nuggets_that_had_no_vector_are_embedded_afterwards(kb, tmp_path, command):
     with NuggetIndex(kb, mode="lexical") as index:

@@ -1,6 +1,7 @@
 """Opening and writing the Tantivy index."""
 
 import shutil
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,7 +12,6 @@ import tantivy
 
 from nuggetindex_common.model.errors import StorageError
 from nuggetindex_common.model.record import Record
-from nuggetindex_common.storage.sparse.checksums import is_intact
 from nuggetindex_common.storage.sparse.fields import (
     ANALYZER,
     ANALYZER_NAME,
@@ -22,6 +22,7 @@ from nuggetindex_common.storage.sparse.fields import (
     prepared,
     topic_number,
 )
+from nuggetindex_common.storage.sparse.segments import is_intact, remove_unused
 from nuggetindex_common.storage.sparse.snapshot import Snapshot
 from nuggetindex_common.storage.sparse.traits import pack
 
@@ -71,28 +72,33 @@ class SparseIndex:
         self._ledger_id = ledger_id
         self._index: tantivy.Index | None = None
         self.snapshot: Snapshot | None = None
+        self._swapping = threading.Lock()  # or a slow reader could put its older snapshot over the writer's
 
     def reload(self) -> Snapshot | None:
-        """The latest committed state, or None if the index is missing or damaged."""
-        try:
-            if (index := self._index) is None:
-                if not is_intact(self.folder):
+        """The latest committed state, or None if the index is missing, damaged or not yet filled."""
+        with self._swapping:
+            try:
+                if self._index is None:
+                    if not is_intact(self.folder):
+                        return None
+                    self._index = self._opened(tantivy.Index.open(str(self.folder)))
+                self._index.reload()
+                searcher = self._index.searcher()
+                if not searcher.num_docs:  # not even its position: a search must not take this for an empty index
                     return None
-                index = self._index = self._opened(tantivy.Index.open(str(self.folder)))
-            index.reload()
-            snapshot = self.snapshot = Snapshot(index.searcher(), self._ledger_id)
-        except BaseException as error:
-            if not is_engine_failure(error):
-                raise
-            self._index = None
-            return None
-        return snapshot
+                self.snapshot = Snapshot(searcher, self._ledger_id)
+            except BaseException as error:
+                if not is_engine_failure(error):
+                    raise
+                self._index = None
+                return None
+            return self.snapshot
 
     def reset(self) -> None:
         """Start again from an empty folder. Searches keep the snapshot they have until the next write."""
-        self._index = None
-        shutil.rmtree(self.folder, ignore_errors=True)
-        with self._failures():
+        with self._swapping, self._failures():
+            self._index = None
+            shutil.rmtree(self.folder, ignore_errors=True)
             if not self.folder.is_dir():
                 self.folder.unlink(missing_ok=True)
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -103,6 +109,7 @@ class SparseIndex:
         """Commit the changes together with the ledger position that they reach, or nothing."""
         assert self._index is not None
         with self._failures():
+            remove_unused(self.folder)
             writer = self._index.writer(_WRITER_HEAP, num_threads=1)
             try:
                 yield SparseWriter(writer)
@@ -122,12 +129,8 @@ class SparseIndex:
         self.reload()
 
     def remove_unused_files(self) -> None:
-        """A commit leaves the files of replaced segments, if they were still being read or merged."""
-        assert self._index is not None
         with self._failures():
-            writer = self._index.writer(_WRITER_HEAP, num_threads=1)
-            writer.garbage_collect_files()
-            writer.wait_merging_threads()
+            remove_unused(self.folder)
 
     def close(self) -> None:
         self._index = self.snapshot = None
@@ -145,10 +148,11 @@ class SparseIndex:
         except BaseException as error:
             if not is_engine_failure(error):
                 raise
+            # Only damage is given as the cause, since callers then start again, which a full disk would not allow.
             raise StorageError(
                 f"Cannot write the search index in {self.folder}: {error}. The ledger has lost nothing. "
                 "Check the disk's free space and your right to write there; the index catches up when next used."
-            ) from error
+            ) from (None if is_intact(self.folder) else error)
 
 
 def is_engine_failure(error: BaseException) -> bool:
