@@ -16,8 +16,9 @@ from nuggetindex_common.model import limits
 
 GOOD = Document("ceo", "Maria Keller is the CEO of Norvik.", "2006-04-01")
 ANY_TEXT = st.text(st.characters(exclude_categories=()), max_size=30)
+SYNTAX = 'Norvik CEO AND OR NOT ( ) " * ? : ^ ~ \\ [ ] { } - + / body:x in since before between and last year 0000'
 QUERY_PARTS = [
-    *'Norvik CEO AND OR NOT ( ) " * ? : ^ ~ \\ [ ] { } - + / body:x in since before between and last year 0000'.split(),
+    *SYNTAX.split(),
     *["9999", "31 December 9999", "1 January 0001", "99999999999 years ago", "\x00", "\ud800", "東京", "😀", "ǅ"],
 ]
 REPEATABLE = settings(derandomize=True, database=None, deadline=None, max_examples=100)

@@ -39,7 +39,8 @@ def test_add_then_delete_equals_never_added(seed):
     gone = random.Random(seed).sample(sorted({source_of(step) for step in steps}), 3)
     with NuggetIndex(mode="lexical") as index:
         apply(index, steps)
-        assert all([index.delete(source) for source in gone])
+        for source in gone:
+            assert index.delete(source)
         assert index.nuggets() == nuggets_after([step for step in steps if source_of(step) not in gone])
 
 
