@@ -115,7 +115,6 @@ def test_an_abbreviation_that_most_documents_never_spell_out_is_left_alone():
     assert not proposed(defined, "ABC aired the show.", "The ABC islands are dry.").names
 
 
-@pytest.mark.xfail(strict=True, reason="The clause parser knows present-tense verbs from a list, not from the schema.")
 def test_a_schemas_verb_is_read_in_the_present_tense():
     schema = {"predicates": {"customer": {"object": "name", "aliases": ["supply"]}}}
     with NuggetIndex(mode="lexical", schema=schema) as index:

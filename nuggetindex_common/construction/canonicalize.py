@@ -4,13 +4,13 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
-from nuggetindex_common.construction.extract.protocol import Statement, Triple
+from nuggetindex_common.construction.extract.protocol import Statement, Tense, Triple
 from nuggetindex_common.construction.vocabulary import Vocabulary, signature
 from nuggetindex_common.language.dates import parse_period
 from nuggetindex_common.language.lexicon import ARTICLES, FUNCTION_WORDS, NEGATIONS, is_past, lemma
 from nuggetindex_common.language.names import is_name_word
 from nuggetindex_common.language.quantities import parse_quantity
-from nuggetindex_common.language.words import fold, words
+from nuggetindex_common.language.words import fold, stem, table, words
 from nuggetindex_common.model.claim import STATES, Stance
 from nuggetindex_common.model.document import Document
 from nuggetindex_common.model.hashing import content_hash, key_hash, name_hash
@@ -20,6 +20,8 @@ NAME, NUMBER, DATE, TEXT = "n", "q", "d", "t"
 
 _NAME_TYPES = ("person", "organization", "place", "name")
 _UNSAID_IN_DENIAL = NEGATIONS | {"do", "does", "t", "doesn", "don"}
+_UNSAID_IN_ENDING = _UNSAID_IN_DENIAL | table("no longer any anymore stop stops stopped cease ceases ceased")
+_AUXILIARY = table("has have will")
 _AFFIRMED = {"isn": "is", "aren": "are", "cannot": "can"}
 
 
@@ -40,10 +42,10 @@ def canonicalize(statement: Statement, document: Document, vocabulary: Vocabular
     if triple is None or triple.loose:
         return _by_wording(statement, document, vocabulary)
     subject, predicate, target, stance = _in_schema_terms(triple, vocabulary)
-    subject_key = _subject_key(subject, statement.topic, vocabulary)
+    subject_key = _subject_key(subject, statement.topic, vocabulary, described=triple.described)
     value, dimension = _value(target, predicate, vocabulary)
     conditions = sorted({lemma(word) for word in words(triple.condition) if word not in FUNCTION_WORDS})
-    measured = value[0] in (NUMBER, DATE) and not any(map(is_past, words(triple.predicate)[:2]))
+    measured = value[0] in (NUMBER, DATE) and (triple.measures or not any(map(is_past, words(triple.predicate)[:2])))
     return Canonical(
         key_hash(_name_hash(document.scope, subject_key), predicate),
         subject or statement.topic or document.id,
@@ -68,20 +70,26 @@ def publisher_of(document: Document) -> str:
 
 
 def _by_wording(statement: Statement, document: Document, vocabulary: Vocabulary) -> Canonical:
-    """Without a typed triple, the key is the sentence itself, which still meets its own repetition or denial."""
-    triple = statement.triple
-    denies = triple is not None and triple.stance is Stance.DENIES
-    said = words(statement.text)
-    if denies:
-        said = [_AFFIRMED.get(word, word) for word in said if word not in _UNSAID_IN_DENIAL]
-    wording = f"{content_hash(' '.join([word.rstrip('s') for word in said])):x}"
-    subject_key = vocabulary.name_key(statement.topic)
+    """Without a typed triple, the key is the sentence itself, which still meets its repetition, denial or end."""
+    triple, text = statement.triple, statement.text
+    stance = triple.stance if triple and triple.stance in (Stance.DENIES, Stance.ENDS) else Stance.HOLDS
+    if stance is Stance.ENDS:
+        for mention in reversed(statement.times):
+            text = f"{text[: mention.begin]} {text[mention.stop :]}"
+    said = words(text)
+    if stance is not Stance.HOLDS:
+        unsaid = _UNSAID_IN_ENDING if stance is Stance.ENDS else _UNSAID_IN_DENIAL
+        said = [_AFFIRMED.get(word, word) for word in said if word not in unsaid]
+    stems = [word if word.endswith("ed") else stem(word) for word in said if word not in _AUXILIARY]
+    wording = f"{content_hash(' '.join(stems)):x}"
+    is_timeless = triple and triple.named and (statement.tense is Tense.PRESENT or stance is Stance.ENDS)
+    subject_key = vocabulary.name_key(triple.subject if triple and is_timeless else statement.topic)
     return Canonical(
         key_hash(_name_hash(document.scope, subject_key), wording),
         triple.subject if triple else statement.topic or document.id,
         triple.predicate if triple else STATES,
         triple.object if triple else "",
-        Stance.DENIES if denies else Stance.HOLDS,
+        stance,
         subject_key,
         wording,
         "",
@@ -100,12 +108,12 @@ def _in_schema_terms(triple: Triple, vocabulary: Vocabulary) -> tuple[str, str, 
     return subject, wording.predicate, target, stance
 
 
-def _subject_key(subject: str, topic: str, vocabulary: Vocabulary) -> str:
+def _subject_key(subject: str, topic: str, vocabulary: Vocabulary, *, described: bool) -> str:
     """ "The bridge" is another bridge under another title; a name is the same everywhere."""
     if not subject:
         return vocabulary.name_key(topic)
     first, *others = subject.split() or [""]
-    described = first.lower() in FUNCTION_WORDS and others and not any(map(is_name_word, others))
+    described = (described or (first.lower() in FUNCTION_WORDS and bool(others))) and not any(map(is_name_word, others))
     key = vocabulary.name_key(subject) or subject
     topic_key = vocabulary.name_key(topic) if described else ""
     return f"{topic_key}/{key}" if topic_key and topic_key != key else key

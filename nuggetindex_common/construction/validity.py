@@ -69,7 +69,8 @@ def _own_timing(statement: Statement, key: Canonical, date: int, vocabulary: Voc
             _apply_dates(timing, dated, statement, key, date)
         else:
             _apply_labels(timing, statement.times)
-    if key.value and vocabulary[key.predicate].fixed:
+    is_tally = statement.tense is Tense.PAST and statement.triple is not None and statement.triple.measures
+    if key.value and (is_tally or vocabulary[key.predicate].fixed):
         timing.aspect, timing.end_from, timing.end = Aspect.FIXED, LATEST, LATEST
     elif date != UNDATED and timing.start <= date < timing.start_by and statement.tense is not Tense.FUTURE:
         timing.start_by = date
@@ -172,7 +173,7 @@ def _apply_event(timing: Timing, period: Period, statement: Statement, *, is_sta
         return  # "In 2010 Keller was CEO" gives no start and no end
     timing.aspect = Aspect.EVENT
     timing.begin(period)
-    if statement.verb in ENDING_VERBS or timing.stance is Stance.ENDS:
+    if timing.stance is Stance.ENDS or (statement.verb in ENDING_VERBS and timing.stance is not Stance.BEGINS):
         timing.stance = Stance.ENDS
         timing.focus_start = period.start - _LEAD_UP
 

@@ -97,6 +97,7 @@ class Vocabulary:
             (predicate.ends, Stance.ENDS, False),
             (predicate.inverse, Stance.HOLDS, True),
             (predicate.inverse_starts, Stance.BEGINS, True),
+            (predicate.inverse_ends, Stance.ENDS, True),
         ):
             for phrase in phrases:
                 if spoken_words := [word for word in words(phrase) if word not in SILENT_WORDS]:

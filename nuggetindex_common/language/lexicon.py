@@ -60,13 +60,14 @@ _IRREGULAR = """
 VERB_FORMS = [tuple(forms.split()) for forms in _IRREGULAR.split(",")]
 BASE_FORM = {form: forms[0] for forms in VERB_FORMS for form in forms[1:]} | {"has": "have", "had": "have"}
 PAST_FORMS = frozenset(forms[1] for forms in VERB_FORMS)
-PARTICIPLES = frozenset(forms[-1] for forms in VERB_FORMS) | {"born"}
+PARTICIPLES = frozenset(forms[-1] for forms in VERB_FORMS) | table("born cut set put shut split")
 NOT_PAST = table("bed red shed need feed seed speed breed exceed proceed succeed indeed hundred sacred united embed")
 
 PRESENT_VERBS = table("""
-    allow apply become belong charge come contain cost cover depend dislike employ enjoy expire follow get give go hate hold
-    include keep know lead like live love maintain make mean need offer operate own pay prefer provide receive remain
-    report require reside run say sell serve speak stand support take use want weigh work
+    accept accrue allow apply become belong chair charge coach come contain cost cover depend dislike earn employ enjoy
+    expire follow get give go hate head hold include keep know last lead like live love maintain make manage mean need
+    offer operate own pay play prefer provide receive remain report require reside retain run say seat sell serve sit
+    speak stand support take use want weigh work open close
 """)
 IMPERATIVES = table("""
     always never please do don't add answer ask avoid call check choose click contact create email ensure enter follow

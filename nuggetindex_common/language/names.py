@@ -9,7 +9,24 @@ from nuggetindex_common.language.words import fold, table
 
 LEGAL_SUFFIXES = table("inc incorporated corp corporation co ltd limited llc llp plc gmbh ag sa nv bv ab asa oy spa se")
 HONORIFICS = table("mr mrs ms miss dr prof professor sir dame")
+GIVEN_NAMES = table("Will May Per")  # that are also function words
+_TITLES = table("""
+    actor actress author captain chancellor coach composer director general goalkeeper governor judge mayor minister
+    novelist poet president senator singer striker writer
+""")
+_NICKNAMES = """
+    andy andrew, ben benjamin, bill william, bob robert, chris christopher, dan daniel, dave david, ed edward,
+    greg gregory, jeff jeffrey, jim james, joe joseph, kate katherine, liz elizabeth, matt matthew, mike michael,
+    nick nicholas, rob robert, sam samuel, steve steven, sue susan, tim timothy, tom thomas, tony anthony, will william
+"""
+SHORT_FOR = dict(pair.split() for pair in _NICKNAMES.split(","))
 PARTICLES = table("of the de del della der den di da do dos du la le van von bin bint ibn al el y ter zu af & for")
+
+_IN_A_TITLE = PARTICLES | {"and"}  # "the Ministry of Trade and Industry" is one name, "Keller and Brandt" two
+_ORGANIZATIONS = LEGAL_SUFFIXES | table("""
+    airlines association bank club college company energy foundation group holdings industries institute labs media
+    motors partners robotics society software solutions studio studios systems technologies university
+""")
 
 _NAME_WORD = re.compile(r"[^\W_]+(?:\.\d+)*[+#]*")
 _IGNORED = re.compile(r"['’]s\b|['’]|(?<=\b\w)\.(?=\w\b)(?!\d)")
@@ -21,9 +38,16 @@ def name_key(name: str) -> str:
     parts = _NAME_WORD.findall(_IGNORED.sub("", fold(name).replace("&", " and ")))
     while len(parts) > 1 and (parts[0] == "the" or parts[0] in HONORIFICS):
         del parts[0]
+    if len(parts) == 3 and parts[0] in _TITLES and parts[1] not in FUNCTION_WORDS and parts[2] not in _ORGANIZATIONS:
+        del parts[0]
     while len(parts) > 1 and parts[-1] in LEGAL_SUFFIXES:
         del parts[-1]
     return " ".join(parts)
+
+
+def is_organization(name: str) -> bool:
+    """Whether the name itself shows it. Most names do not."""
+    return " " in name and not _ORGANIZATIONS.isdisjoint(name.lower().replace(".", "").split())
 
 
 def is_name_word(token: str) -> bool:
@@ -50,6 +74,9 @@ def name_end(tokens: Sequence[str], start: int, *, joiners: frozenset[str] = PAR
 def is_name(tokens: Sequence[str]) -> bool:
     """Whether these tokens are one name and nothing else, with or without "the"."""
     start = 1 if len(tokens) > 1 and tokens[0].lower() == "the" else 0
-    if not tokens or (tokens[start].lower() in FUNCTION_WORDS and not tokens[start].isupper()) or tokens[0] == "I":
+    if not tokens or tokens[0] == "I":
         return False
-    return name_end(tokens, start) == len(tokens)
+    first = tokens[start]
+    if first.lower() in FUNCTION_WORDS and not first.isupper() and not (first in GIVEN_NAMES and len(tokens) > 1):
+        return False
+    return name_end(tokens, start, joiners=_IN_A_TITLE if start else PARTICLES) == len(tokens)

@@ -17,7 +17,7 @@ Cardinality = Literal["functional", "multi-valued", "event-log"]
 ValueType = Literal["person", "organization", "place", "name", "quantity", "date", "text"]
 SchemaLike = str | os.PathLike[str] | Mapping[str, Any]
 
-_WORDINGS = ("aliases", "starts", "ends", "inverse", "inverse_starts", "units")
+_WORDINGS = ("aliases", "starts", "ends", "inverse", "inverse_starts", "inverse_ends", "units")
 
 
 class Predicate(BaseModel):
@@ -36,6 +36,7 @@ class Predicate(BaseModel):
     ends: tuple[str, ...] = ()
     inverse: tuple[str, ...] = ()
     inverse_starts: tuple[str, ...] = ()
+    inverse_ends: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
 
     @field_validator("cardinality", mode="before")

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from nuggetindex_common.language.dates import format_period
 from nuggetindex_common.language.lexicon import FUNCTION_WORDS
-from nuggetindex_common.model.claim import OWN_BOUNDS
+from nuggetindex_common.model.claim import OWN_BOUNDS, Aspect
 from nuggetindex_common.model.nugget import Basis, Status
 from nuggetindex_common.model.record import UNCONFIRMED, Record
-from nuggetindex_common.model.time import DAY, EARLIEST, LATEST, Grain, Period
+from nuggetindex_common.model.time import DAY, EARLIEST, LATEST, YEAR, Grain, Period
 
 HEADINGS = {
     Status.ACTIVE.value: "Established facts:",
@@ -41,7 +41,8 @@ def estimated_tokens(text: str) -> int:
 class Lines:
     """Writes the lines of one result, numbering sources in the order they are first cited."""
 
-    def __init__(self, today: int) -> None:
+    def __init__(self, today: int, records: Sequence[Record] = ()) -> None:
+        self._old_before = max(map(_last_said, records), default=EARLIEST) - YEAR
         self.numbers: dict[str, int] = {}
         self._today = today
 
@@ -75,7 +76,15 @@ class Lines:
             notes.append(f"until {_day(record.end)}")
         elif record.withdrawn <= self._today:
             notes.append(f"withdrawn {_day(record.withdrawn)}")
+        elif record.aspect == Aspect.STATE and EARLIEST < (said := _last_said(record)) < self._old_before:
+            # A newer line may overturn this one in words that the rules did not match. The date lets a reader see it.
+            notes.append(f"as of {_day(said)}")
         return notes
+
+
+def _last_said(record: Record) -> int:
+    evidence = record.evidence
+    return int(evidence[0][3] if len(evidence) == 1 else max(citation[3] for citation in evidence))
 
 
 def _day(moment: int) -> str:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from tantivy import DocAddress, Query
 
-from nuggetindex_common.model.claim import Anchor, Stance
+from nuggetindex_common.model.claim import Anchor, Aspect, Stance
+from nuggetindex_common.model.nugget import Status
 from nuggetindex_common.model.record import UNCONFIRMED, Record
 from nuggetindex_common.model.time import LATEST, YEAR
 from nuggetindex_common.retrieval.dense import Neighbour
@@ -93,7 +94,7 @@ class Matching:
         return bool(self._brought_up)
 
     def _ranked(self) -> list[Candidate]:
-        candidates = [candidate for candidate in self._found.values() if candidate]
+        candidates = _without_echoes([candidate for candidate in self._found.values() if candidate])
         for candidate in candidates:
             candidate.score = self._relevance(candidate) * self._timeliness(candidate)
         candidates.sort(key=_best_first)
@@ -129,6 +130,21 @@ class Matching:
             years_apart = max(record.focus_start - question.end, question.start - record.focus_end, 0) / YEAR
             factor *= 0.75 + 0.35 / (1 + years_apart / 2)
         return factor
+
+
+def _without_echoes(candidates: list[Candidate]) -> list[Candidate]:
+    """A date of birth taken out of a sentence adds nothing beside that sentence, unless it is disputed."""
+    fixed = [own for own in candidates if own.record.aspect == Aspect.FIXED and own.status == Status.ACTIVE]
+    if not fixed:
+        return candidates
+    fullest = {_place(own): own for own in sorted(candidates, key=lambda own: len(own.record.text))}
+    echoes = {id(own) for own in fixed if fullest[_place(own)] is not own}
+    return [candidate for candidate in candidates if id(candidate) not in echoes]
+
+
+def _place(candidate: Candidate) -> tuple[int, int]:
+    first = candidate.record.evidence[0]
+    return first[0], first[4]
 
 
 def _best_first(candidate: Candidate) -> tuple[float, str]:

@@ -1,6 +1,7 @@
 """One search, from its request to its result."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from nuggetindex_common.model.claim import Stance
 from nuggetindex_common.model.errors import StorageError
@@ -28,10 +29,11 @@ def search(
     neighbours, warnings = _neighbours(dense, question, only, snapshot, request.k)
     audit = request.view == "all"
     ranked = rank(question, only, request.k, snapshot, neighbours, audit=audit) if request.k else ()
+    chosen = list(islice(_distinct(ranked, question, only, snapshot, audit=audit), request.k))
 
     hits: list[Hit] = []
-    lines, budget = Lines(today), _Budget(request.max_tokens)
-    for candidate, sides in _distinct(ranked, question, only, snapshot, audit=audit):
+    lines, budget = Lines(today, [sides[0] for _, sides in chosen]), _Budget(request.max_tokens)
+    for candidate, sides in chosen:
         cited = len(lines.numbers)
         if len(sides) > 1:
             status, text = _CONTESTED, lines.dispute(sides, known=candidate.known)
@@ -42,8 +44,6 @@ def search(
             break
         metadata = {cite[0]: metadata_of(cite[0]) for side in sides for cite in side.evidence if cite[-1]}
         hits.append(Hit(sides, candidate.score, status, text, candidate.known, today, metadata))
-        if len(hits) == request.k:
-            break
     time = SearchTime(to_datetime(question.start), to_datetime(question.end), question.source.value)
     context = render_context((hit.status, hit.text) for hit in hits)
     return SearchResult(hits, context, time, tuple(lines.numbers), warnings)

@@ -92,7 +92,7 @@ def _govern(standings: list[Standing], policy: Policy, *, functional: bool) -> N
     endings = _by_side(standing for standing in standings if standing.claim.assertion.stance == Stance.ENDS)
     denials = _by_side(standing for standing in standings if standing.claim.assertion.stance == Stance.DENIES)
     for side, own in _by_side(affirming).items():
-        if own[0].value:
+        if own[0].value or side in endings:
             apply_endings(own, endings.get(side, []), policy)
         objections = denials.get(side, []) + ([] if policy.stated_change_wins else endings.get(side, []))
         if objections:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 
 from nuggetindex_common.construction.canonicalize import DATE, NAME, NUMBER
 from nuggetindex_common.language.lexicon import NEGATIONS
+from nuggetindex_common.language.names import SHORT_FOR
+from nuggetindex_common.language.regions import breadth, may_contain
 from nuggetindex_common.language.words import table
 
 ABSTAINS = ""
@@ -45,13 +47,14 @@ def sides(values: Iterable[str]) -> dict[str, str]:
         agrees = _AGREEMENT.get(value[0], _one_contains_the_other)
         blocks = _blocks(value)
         is_exact = value[0] == NUMBER and _coarseness(value) == 0
-        candidates = () if is_exact else {side for block in blocks for side in finest.get(block, [])[-_COMPARED:]}
+        searched = [NAME] if value[0] == NAME and breadth(value[2:]) else blocks
+        candidates = () if is_exact else {side for block in searched for side in finest.get(block, [])[-_COMPARED:]}
         matches = [side for side in candidates if side[0] == value[0] and agrees(value, side)]
         if matches:
             side_of[value] = matches[0] if len(matches) == 1 else ABSTAINS
             continue
         side_of[value] = value
-        for block in blocks:
+        for block in {*blocks, value[0]}:
             finest.setdefault(block, []).append(value)
     return side_of
 
@@ -69,7 +72,7 @@ def _coarseness(value: str) -> float:
     if value[0] in (NUMBER, DATE):
         low, high = _bounds(value)
         return high - low
-    return -len(value)
+    return (value[0] == NAME and breadth(value[2:])) or -len(value)
 
 
 def _blocks(value: str) -> list[str]:
@@ -83,10 +86,12 @@ def _ranges_meet(coarse: str, fine: str) -> bool:
 
 def _names_agree(coarse: str, fine: str) -> bool:
     """ "Keller" and "M. Keller" agree with "Maria Keller", and "Norway" with "Bergen, Norway"."""
+    if breadth(coarse[2:]):
+        return may_contain(coarse[2:], fine[2:])
     if "," in coarse or "," in fine:
         own, theirs = coarse[2:].split(","), fine[2:].split(",")
         return own[0] in theirs or theirs[0] in own
-    own, theirs = coarse[2:].split(), fine[2:].split()
+    own, theirs = ([SHORT_FOR.get(word, word) for word in name[2:].split()] for name in (coarse, fine))
     extra = set(theirs) - set(own)
     if not _GENERATIONS.isdisjoint(extra) or any(map(_DIGITS_AND_NUMERALS.fullmatch, extra)):
         return False

@@ -1,5 +1,7 @@
 """Triples that a noun states: "The budget of Heron is $2m", "Norvik has 4,200 employees", "Price: $20"."""
 
+from dataclasses import replace
+
 from nuggetindex_common.construction.extract.protocol import Tense, Triple
 from nuggetindex_common.construction.extract.rules.clause import Clause, join
 from nuggetindex_common.construction.extract.rules.discourse import Discourse
@@ -15,7 +17,8 @@ from nuggetindex_common.language.lexicon import (
     lemma,
     lemmas,
 )
-from nuggetindex_common.language.names import is_name_word
+from nuggetindex_common.language.names import is_name, is_name_word
+from nuggetindex_common.language.quantities import parse_quantity
 from nuggetindex_common.language.words import table
 from nuggetindex_common.model.claim import Stance
 
@@ -24,7 +27,8 @@ _CHANGING_VERBS = lemmas("""
     double halve bump lift postpone push become
 """)
 _EQUATING_VERBS = lemmas("stand total equal amount reach")
-_NO_PART_OF_ATTRIBUTE = ARTICLES | table("our its their new current present official total")
+_HAVING_VERBS = lemmas("have report post record")
+_NO_PART_OF_ATTRIBUTE = ARTICLES | table("our its their new current present official total sole")
 _NOT_ATTRIBUTES = PRONOUNS | table("this that these those here one some many most another other each all a an")
 _DATE_NOUNS = table("date deadline day birthday anniversary")
 _BEFORE_VALUE = ADVERBS | NEGATIONS | {"no", "longer"}
@@ -39,11 +43,14 @@ def read_attribute(clause: Clause, vocabulary: Vocabulary, discourse: Discourse)
     if not clause.subject:
         return None
     verb, after = clause.main_lemma, clause.main + 1
+    if verb == "be" and clause.lower[clause.subject_start] == "there":
+        return reader.existence(after)
     if verb == "be":
-        return reader.equate(clause.subject, after)
+        return reader.equate(clause.subject, after) or reader.equate_backwards(after, Stance.HOLDS)
     if verb in _EQUATING_VERBS:
-        return reader.equate(clause.subject, after + (clause.lower[after : after + 1] in (["at"], ["to"])))
-    if verb == "have":
+        after += clause.lower[after : after + 1] in (["at"], ["to"])
+        return reader.equate(clause.subject, after) or reader.possession(after)
+    if verb in _HAVING_VERBS:
         return reader.possession(after)
     return reader.change(after) if verb in _CHANGING_VERBS else None
 
@@ -57,8 +64,6 @@ class _Reader:
         clause = self.clause
         if not 0 < len(phrase) <= _LONGEST_PHRASE or phrase[0].lower() in _NOT_ATTRIBUTES:
             return None
-        if "now" in clause.lower[clause.subject_end : start + 1]:
-            stance = Stance.BEGINS
         while start < len(clause.lower) and clause.lower[start] in _BEFORE_VALUE:
             start += 1
         if measure := self._measure_with_unit(phrase, start):
@@ -67,6 +72,9 @@ class _Reader:
         if not attribute:
             return None
         predicate = self.vocabulary.nouns.get(signature(map(str.lower, attribute)))
+        head = self.vocabulary.nouns.get(signature([attribute[-1].lower()]))
+        if head and not predicate and self.vocabulary[head].object == "text":  # "the support email"
+            predicate, limit = head, [*limit, *attribute[:-1]]
         value = self._value(attribute, predicate, start)
         if value is None:
             return None
@@ -77,35 +85,63 @@ class _Reader:
         condition = f"{join(limit)} {value.condition}".strip()
         return Triple(owner, predicate or join(attribute), value.text, stance, condition, value.says_more), value
 
-    def possession(self, after: int) -> Reading | None:
+    def equate_backwards(self, start: int, stance: Stance) -> Reading | None:
+        """ "Varn is the capital of Ostia"."""
+        tokens, lower = self.clause.tokens, self.clause.lower
+        if "of" not in lower[start + 1 : start + 5] or lower[start] in ("a", "an"):
+            return None
+        of = lower.index("of", start)
+        name = self.vocabulary.nouns.get(signature(_bare(lower[start:of])))
+        predicate = self.vocabulary[name or ""]
+        if not name or predicate.role or predicate.object in ("quantity", "date", "text"):
+            return None
+        holder, owner = self.discourse.named(self.clause.subject), self.discourse.named(tokens[of + 1 :])
+        return (Triple(owner, name, holder, stance), Value(holder)) if holder and owner else None
+
+    def existence(self, start: int) -> Reading | None:
+        """ "There are 14 islands in Ostia" says what "Ostia has 14 islands" does."""
+        clause = self.clause
+        at = max((index for index, word in enumerate(clause.lower) if word in ("in", "at", "on")), default=0)
+        owner = self.discourse.named(clause.tokens[at + 1 :]) if at > start else None
+        return self._count(replace(clause, tokens=clause.tokens[:at]), start, owner) if owner else None
+
+    def possession(self, after: int, stance: Stance = Stance.HOLDS) -> Reading | None:
         clause = self.clause
         owner = self.discourse.named(clause.subject) or join(clause.subject)
         if clause.lower[clause.subject_start] in _NOT_ATTRIBUTES or len(clause.subject) > _LONGEST_PHRASE:
             return None
-        if "of" in clause.lower[after + 2 : after + 5] and clause.lower[after] in ARTICLES:
+        if "of" in clause.lower[after + 1 : after + 5] and not read_quantity(clause, after):
             of = clause.lower.index("of", after)
-            start = of + 1 if clause.lower[after + 1 : of] == ["total"] else None
-            if start is None:
-                return self.equate(clause.tokens[after + 1 : of], of + 1, owner=owner)
-            after = start
-        value = read_quantity(clause, after)
-        if value is None or not value.condition:
+            attribute = clause.tokens[after + (clause.lower[after] in ARTICLES) : of]
+            if attribute != ["total"]:
+                return self.equate(attribute, of + 1, stance, owner)
+            after = of + 1
+        return self._count(clause, after, owner, stance)
+
+    def _count(self, clause: Clause, start: int, owner: str, stance: Stance = Stance.HOLDS) -> Reading | None:
+        value = read_quantity(clause, start)
+        if value is None or not value.condition or ((figure := parse_quantity(value.text)) and figure.dimension):
             return None
         counted, _, condition = value.condition.partition(" ")
-        if clause.subject_start and counted in clause.lower[: clause.subject_start]:
+        if not counted.isalpha() or counted in clause.lower[: clause.subject_start]:
             return None
         predicate = self.vocabulary.nouns.get(signature([counted]), counted)
-        return Triple(owner, predicate, value.text, condition=condition, says_more=value.says_more), value
+        return Triple(owner, predicate, value.text, stance, condition, value.says_more), value
 
     def change(self, after: int) -> Reading | None:
         """ "The limit rose from 5 to 8", "Norvik raised the limit to 8"."""
         clause, lower = self.clause, self.clause.lower
         if clause.main_lemma == lemma("become"):
-            return self.equate(clause.subject, after, Stance.BEGINS)
+            return self.equate(clause.subject, after, Stance.BEGINS) or self.equate_backwards(after, Stance.BEGINS)
         if "to" not in lower[after:]:
             return None
         to = lower.index("to", after)
         end = next(index for index in range(after, to + 1) if lower[index] in ("from", "by", "to", "up", "down"))
+        if end == after and (name := self.discourse.named(clause.subject)):
+            if lower[to + 1 : to + 2] == ["version"]:
+                return self.equate(["version"], to + 1, Stance.BEGINS, name)
+            if counted := self._count(clause, to + 1, name, Stance.BEGINS):  # "Norvik grew to 300 employees"
+                return counted
         if end == after:
             return self.equate(clause.subject, to + 1, Stance.BEGINS)
         owner = self.discourse.named(clause.subject) if lower[after] in ("its", "their") else None
@@ -119,10 +155,8 @@ class _Reader:
             if self.vocabulary[predicate].object == "place" and clause.lower[start : start + 1] in (["in"], ["at"]):
                 start += 1
             return read_value(clause, start, self.vocabulary[predicate])
-        if (
-            (len(attribute) > 1 and all(map(is_name_word, attribute)))
-            or (attribute[0].endswith("ing")
-            and "to" in attribute)
+        if (len(attribute) > 1 and all(map(is_name_word, attribute))) or (
+            attribute[0].endswith("ing") and "to" in attribute
         ):
             return None
         if attribute[-1].lower() in _DATE_NOUNS and start >= len(clause.tokens):
@@ -157,6 +191,9 @@ class _Reader:
         for at in reversed(joints):
             if at == joints[0] or signature(word.lower() for word in _bare(phrase[:at])) in self.vocabulary.nouns:
                 return phrase[at + 1 :], _bare(phrase[:at]), limit
+        at = max((index for index, word in enumerate(lower) if word in ("at", "in", "on")), default=0)
+        if at and is_name(phrase[at + 1 :]):  # "the headcount at Norvik"
+            return phrase[at + 1 :], _bare(phrase[:at]), limit
         attribute = _bare(phrase)
         if any(word.lower() in FUNCTION_WORDS for word in attribute[:1]):
             return [], [], []

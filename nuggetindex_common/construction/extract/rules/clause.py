@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from nuggetindex_common.construction.extract.protocol import Tense
 from nuggetindex_common.language import lexicon
@@ -18,6 +19,7 @@ from nuggetindex_common.language.lexicon import (
     is_past,
     lemma,
 )
+from nuggetindex_common.language.names import GIVEN_NAMES, name_end
 from nuggetindex_common.language.words import table
 
 _ASIDE = re.compile(r" ?\([^()]*\)")
@@ -27,6 +29,8 @@ _OPENS_PREAMBLE = PREPOSITIONS | lexicon.SUBORDINATORS | table("born according h
 _NEVER_BEFORE_VERB = (DETERMINERS - {"this", "that", "both", "all"}) | PREPOSITIONS | {"'s"}
 _IN_VERB_GROUP = AUXILIARIES | ADVERBS | NEGATIONS | {"no", "longer"}
 _RELATIVES = table("who which whose where that")
+_PLURALS = table("staff people personnel children")
+_STOPPING = lexicon.lemmas("stop cease")
 _BEFORE_SUBJECT = ADVERBS | {",", "and", "but"}
 
 
@@ -77,6 +81,10 @@ def parse(text: str, times: Sequence[TimeMention] = ()) -> Clause:
         bare = bare.replace("'s ", " 's ").replace("s' ", "s 's ")
     tokens = bare.rstrip(".!?;: ").replace(", ", " , ").replace(": ", " : ").split()
     clause = Clause(text, times, tokens, [token.lower() for token in tokens])
+    if not GIVEN_NAMES.isdisjoint(tokens) and not text.endswith("?"):
+        for index, (token, following) in enumerate(pairwise(tokens)):
+            if token in GIVEN_NAMES and following.istitle():
+                clause.lower[index] = token  # so that no table of lower-case words matches it
     _find_subject_and_verb(clause)
     return clause
 
@@ -86,12 +94,29 @@ def starts_with_verb(word: str) -> bool:
     return word in AUXILIARIES or is_past(word) or (word.endswith("s") and word[:-1] in lexicon.PRESENT_VERBS)
 
 
+def is_plural_noun(clause: Clause) -> bool:
+    """Whether a one-word subject has its capital only because it comes first: "Staff get", but "Quill gets"."""
+    if len(clause.subject) != 1 or clause.subject_start:
+        return False
+    subject, verb = clause.lower[0], clause.lower[clause.verb]
+    if verb in lexicon.MODALS or verb in lexicon.FUTURE_AUXILIARIES:
+        return subject.endswith("s") or subject in _PLURALS
+    return verb in ("are", "were") or not (verb.endswith("s") or is_past(verb) or verb in ("had", "did", "doesn't"))
+
+
+def stops_doing(clause: Clause) -> bool:
+    following = clause.lower[clause.main + 1 : clause.main + 2]
+    return clause.main_lemma in _STOPPING and any(word.endswith("ing") for word in following)
+
+
 def _find_subject_and_verb(clause: Clause) -> None:
     lower = clause.lower
     start = _after_preamble(lower)
     verb = _first_verb(clause, start)
     if verb < 0 and start:
         start, verb = 0, _first_verb(clause, 0)
+    if verb < 0:
+        start, verb = _verb_after_name(clause)
     if verb < 0:
         return
     main = verb
@@ -106,6 +131,16 @@ def _find_subject_and_verb(clause: Clause) -> None:
         end = lower.index(",", start)
     clause.subject_start, clause.subject_end, clause.verb, clause.main = start, end, verb, main
     clause.tense = _tense(lower[verb], lower[main])
+
+
+def _verb_after_name(clause: Clause) -> tuple[int, int]:
+    """With no other verb in sight, "builds" in "Norvik builds engines" is one. Gives the subject's start too."""
+    start = _after_preamble(clause.lower)
+    verb = name_end(clause.tokens, start + (clause.lower[start : start + 1] == ["the"]))
+    word = clause.tokens[verb] if start < verb < len(clause.tokens) - 1 and clause.text.endswith(".") else ""
+    is_verb = word.islower() and word.endswith("s") and not word.endswith(("ss", "us", "is", "'s"))
+    is_noun_phrase = word in lexicon.FUNCTION_WORDS or clause.lower[verb + 1 : verb + 2] in (["of"], ["and"], [","])
+    return (start, verb) if is_verb and not is_noun_phrase and ":" not in clause.tokens else (0, -1)
 
 
 def _after_preamble(lower: list[str]) -> int:
@@ -168,11 +203,12 @@ def _is_finite(clause: Clause, start: int, index: int) -> bool:
         return False
     if word.endswith("s") and not word.endswith(("ss", "us", "is", "'s")) and word not in lexicon.FUNCTION_WORDS:
         after_name = index - 1 > start and clause.tokens[index - 1][0].isupper() and following in _NEVER_BEFORE_VERB
-        return word[:-1] in lexicon.PRESENT_VERBS or before in ("he", "she", "it") or after_name
+        is_known = word[:-1] in lexicon.PRESENT_VERBS or (word.endswith("ches") and word[:-2] in lexicon.PRESENT_VERBS)
+        return is_known or before in ("he", "she", "it") or after_name
     if before == "i" and index - 1 > start and clause.tokens[index - 2][0].isupper():
         return False  # "Albert I of Belgium"
     return (before in ("i", "we", "you", "they") and word not in lexicon.FUNCTION_WORDS and word.isalpha()) or (
-        word in lexicon.PRESENT_VERBS and before.endswith("s")
+        word in lexicon.PRESENT_VERBS and (before.endswith("s") or before in _PLURALS or before in ("now", "longer"))
     )
 
 

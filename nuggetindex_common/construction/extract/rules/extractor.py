@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 
 from nuggetindex_common.construction.extract.protocol import Job, Statement, Tense, Triple
+from nuggetindex_common.construction.extract.rules.asides import dates_in_passing, split_off_seat
 from nuggetindex_common.construction.extract.rules.attributes import read_attribute
-from nuggetindex_common.construction.extract.rules.clause import Clause, parse
+from nuggetindex_common.construction.extract.rules.clause import Clause, is_plural_noun, join, parse, stops_doing
 from nuggetindex_common.construction.extract.rules.discourse import Discourse
+from nuggetindex_common.construction.extract.rules.figures import read_figure
+from nuggetindex_common.construction.extract.rules.offices import split_offices
 from nuggetindex_common.construction.extract.rules.relations import read_relation, split_at_verb
-from nuggetindex_common.construction.extract.rules.roles import read_role, split_offices
+from nuggetindex_common.construction.extract.rules.roles import read_role
 from nuggetindex_common.construction.extract.rules.splitting import split_by_predicate, split_by_time
 from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.language.dates import Relation, TimeMention, find_times
@@ -26,6 +29,8 @@ _HEDGED_CONFIDENCE = 0.4
 _DEEPEST_SPLIT = 3
 _QUOTING_VERBS = lemmas("say tell announce explain add note comment state")
 _OBLIGING = table("must mustn't should shouldn't")
+_RULING = table("must should can may")
+_READERS = (read_relation, read_attribute, read_figure)
 _UNASSERTING = MODALS | table("formerly previously once originally initially used")
 
 
@@ -86,7 +91,7 @@ class _Reader:
         return parse(clause.text[: found.start()] + name + clause.text[found.end() :], times)
 
     def _halves(self, clause: Clause) -> list[str] | None:
-        halves = split_offices(clause, self._vocabulary)
+        halves = split_offices(clause, self._vocabulary) or split_off_seat(clause)
         if not halves and clause.tense is Tense.PRESENT:
             halves = split_by_predicate(clause, self._vocabulary)
         return halves if halves and all(len(half) < len(clause.text) for half in halves) else None
@@ -102,7 +107,11 @@ class _Reader:
             statement.kind = Kind.INSTRUCTION
             return [statement]
         in_passing = self._add_triple(statement, clause)
-        return [statement, self._aside(sentence, in_passing)] if in_passing else [statement]
+        found = [statement, self._aside(sentence, in_passing)] if in_passing else [statement]
+        for text in dates_in_passing(clause, statement.triple) if not depth else ():
+            said = self._clause(sentence, self._parse(text), _DEEPEST_SPLIT)
+            found += [aside for aside in said if aside.triple and not aside.triple.loose]
+        return found
 
     def _add_triple(self, statement: Statement, clause: Clause) -> Triple | None:
         """Give the statement its triple, and return one that the clause only mentions in passing."""
@@ -111,7 +120,7 @@ class _Reader:
         triple: Triple | None
         if role and not role.in_passing:
             triple = role.triple
-        elif reading := read_relation(clause, vocabulary, discourse) or read_attribute(clause, vocabulary, discourse):
+        elif reading := next(filter(None, (read(clause, vocabulary, discourse) for read in _READERS)), None):
             triple, value = reading
             if value.date and not vocabulary[triple.predicate].fixed:
                 statement.times = [mention for mention in clause.times if mention != value.date]
@@ -119,10 +128,16 @@ class _Reader:
             triple = split_at_verb(clause, discourse)
         if triple:
             statement.triple = triple
-            triple.stance = _qualified(triple.stance, clause)
+            triple.stance = _qualified(triple.stance, clause, is_rule=self._is_figure(triple))
+            is_own_subject = triple.subject == join(clause.subject)
+            if is_own_subject and (is_plural_noun(clause) or not (triple.named or discourse.named(clause.subject))):
+                triple.described, triple.named = True, False
             if not triple.loose:
                 statement.confidence = _HEDGED_CONFIDENCE if triple.stance is Stance.MENTIONS else _TYPED_CONFIDENCE
         return role.triple if role and role.in_passing and self._speaks_of_today(clause) else None
+
+    def _is_figure(self, triple: Triple) -> bool:
+        return triple.measures or self._vocabulary[triple.predicate].object == "quantity"
 
     def _speaks_of_today(self, clause: Clause) -> bool:
         """News says "CEO Maria Keller said"; a history that says so does not mean that she still is."""
@@ -155,17 +170,20 @@ def _is_instruction(clause: Clause) -> bool:
     return clause.lower[0] in IMPERATIVES and (clause.verb < 0 or clause.lower[0] in ("always", "never", "please"))
 
 
-def _qualified(stance: Stance, clause: Clause) -> Stance:
-    """Apply the clause's hedges and negation to what its verb says."""
+def _qualified(stance: Stance, clause: Clause, *, is_rule: bool) -> Stance:
+    """Apply the clause's hedges and negation to what its verb says. Before a figure, "must" and "can" set a rule."""
     around_verb = clause.lower[clause.subject_end : clause.main + 3]
+    if is_rule and clause.verb_group[:2] != ["may", "be"]:
+        around_verb = [word for word in around_verb if word not in _RULING]
     hedged = not HEDGES.isdisjoint(clause.tokens) or clause.lower[0] in HEDGES
     if stance is Stance.MENTIONS or hedged or clause.text.endswith("?") or not _UNASSERTING.isdisjoint(around_verb):
         return Stance.MENTIONS
-    if "longer" in around_verb or "anymore" in clause.lower[-1:]:
+    if "no longer" in " ".join(around_verb) or "anymore" in clause.lower[-1:] or stops_doing(clause):
         return Stance.ENDS
     if not NEGATIONS.isdisjoint(around_verb):
         return Stance.DENIES if stance is Stance.HOLDS else Stance.MENTIONS
-    return stance
+    is_new = stance is Stance.HOLDS and ("now" in around_verb[:-1] or clause.lower[0] == "now")
+    return Stance.BEGINS if is_new else stance
 
 
 def _moved(mention: TimeMention, by: int) -> TimeMention:

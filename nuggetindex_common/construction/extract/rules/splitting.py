@@ -21,6 +21,7 @@ _COORDINATION = re.compile(r",? (?:and|but) (?=(?:also |now |currently )?(\w+) )
 _OWN_SUBJECT = table("he she it they we i his her its their there")
 _LINKS = table("before after where which when who")
 _RELATIVES = table("where which who")
+_CLAUSE_OPENERS = _RELATIVES | {"that"}
 _TRAILING_NAME = re.compile(r"((?:[A-Z][\w.'-]*+ (?:of (?:the )?)?){0,5}[A-Z][\w.'-]*+)(?: (?:in|on) [\w ]{4,20}+)?, $")
 _NOT_TIMES = (Relation.LABEL, Relation.DURATION)
 
@@ -69,7 +70,8 @@ def split_by_predicate(clause: Clause, vocabulary: Vocabulary) -> list[str] | No
         word = clause.tokens[index]
         if is_past(word) and lemma(word) in vocabulary.reduced_openers:
             at = clause.text.find(f" {word} ", verb_at)
-            if at > 0 and signature(clause.lower[index : index + 2]) in vocabulary.verbs:
+            goes_on = not _CLAUSE_OPENERS.isdisjoint(clause.lower[index:])
+            if at > 0 and not goes_on and signature(clause.lower[index : index + 2]) in vocabulary.verbs:
                 head = clause.text[:at].removesuffix(" that is").removesuffix(" which is").removesuffix(" and")
                 return [
                     _as_sentence(head),

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from nuggetindex_common.construction.extract.rules.clause import Clause, join
+from nuggetindex_common.construction.extract.rules.clause import Clause, join, starts_with_verb
 from nuggetindex_common.language.dates import Relation, TimeMention, format_period
 from nuggetindex_common.language.lexicon import ADVERBS, FUNCTION_WORDS, lemma
 from nuggetindex_common.language.names import PARTICLES, name_end
@@ -50,7 +50,7 @@ def read_quantity(clause: Clause, start: int, units: tuple[str, ...] = ()) -> Va
     # What stands before the subject limits the figure too: "For free accounts, the limit is 5 GB."
     limits = [*clause.lower[: clause.subject_start], *words(attached)]
     ignored = set(map(lemma, units))
-    condition = [word for word in limits if _is_content(word) and lemma(word) not in ignored]
+    condition = [word for word in limits if is_content(word) and lemma(word) not in ignored]
     return Value(rest[: quantity.stop], " ".join(condition), says_more=says_more(words(aside)))
 
 
@@ -62,7 +62,7 @@ def read_date(clause: Clause, start: int) -> Value | None:
 
 
 def says_more(lower: list[str]) -> bool:
-    return sum(map(_is_content, lower)) > _SPARE_WORDS
+    return sum(map(is_content, lower)) > _SPARE_WORDS
 
 
 def _read_name(clause: Clause, start: int, *, is_place: bool) -> Value | None:
@@ -70,14 +70,15 @@ def _read_name(clause: Clause, start: int, *, is_place: bool) -> Value | None:
     if clause.lower[start : start + 1] == ["the"]:
         start += 1
     end = name_end(tokens, start, joiners=_OBJECT_PARTICLES)
-    if end == start or tokens[end : end + 1] in (["'s"], ["and"], ["or"]):
+    goes_on = tokens[end : end + 1] == ["and"] and any(map(starts_with_verb, tokens[end + 1 : end + 2]))
+    if end == start or (tokens[end : end + 1] in (["'s"], ["and"], ["or"]) and not goes_on):
         return None
-    if end < len(tokens) and _is_content(clause.lower[end]) and not tokens[end].endswith(("ing", "ed")):
+    if end < len(tokens) and is_content(clause.lower[end]) and not tokens[end].endswith(("ing", "ed")):
         return None  # the name only describes a noun: "an American company"
     while is_place and tokens[end : end + 1] == [","] and (wider := name_end(tokens, end + 1)) > end + 1:
         end = wider
     return Value(join(tokens[start:end]), says_more=says_more(clause.lower[end:]))
 
 
-def _is_content(word: str) -> bool:
+def is_content(word: str) -> bool:
     return word not in FUNCTION_WORDS and word not in ADVERBS and word[0].isalnum()

@@ -1,0 +1,52 @@
+"""Facts that a sentence gives in passing, written out as sentences for the other rules to read."""
+
+import re
+from collections.abc import Iterator
+
+from nuggetindex_common.construction.extract.protocol import Tense, Triple
+from nuggetindex_common.construction.extract.rules.clause import Clause, join
+from nuggetindex_common.language.dates import Relation
+from nuggetindex_common.language.names import is_name
+
+_NAME = r"[A-Z][\w.'-]{0,30}(?: [A-Z][\w.'-]{0,30}){0,3}"
+_SEAT = rf"(?:[Bb]ased|[Hh]eadquartered) in (?P<place>{_NAME}(?:, {_NAME})?),"
+_SEAT_BEFORE = re.compile(rf"{_SEAT} ")
+_SEATS_AFTER = (re.compile(rf", (?:which is )?{_SEAT}(?= )"), re.compile(rf" is an? (?P<place>{_NAME})-based (?=(\w))"))
+_DATED_BY = {"born ": "born", "ounded ": "founded", "stablished ": "established"}  # less a letter that may be a capital
+
+
+def split_off_seat(clause: Clause) -> list[str] | None:
+    """Cut "Norvik, based in Bergen, makes engines" in two, since the seat can change while the rest holds."""
+    text = clause.text
+    if ("ased " not in text and "eadquartered " not in text) or not (span := _named_subject(clause)):
+        return None
+    begin, end = span
+    if seat := _SEAT_BEFORE.fullmatch(text, 0, begin):
+        rest = text[begin:]
+    elif seat := _SEATS_AFTER[0].match(text, end):
+        rest = text[:end] + text[seat.end() :]
+    elif seat := _SEATS_AFTER[1].match(text, end):
+        rest = f"{text[:end]} is {'an' if seat[2] in 'aeiou' else 'a'} {text[seat.end() :]}"
+    if not seat or clause.tense is not Tense.PRESENT:
+        return None
+    return [rest, f"{text[begin:end]} is based in {seat['place']}."]
+
+
+def dates_in_passing(clause: Clause, triple: Triple | None) -> Iterator[str]:
+    """ "Founded in 1987, Norvik ...", "Keller (born 1970) ...", and the date beside a birthplace."""
+    text = clause.text
+    if not clause.times or not any(cue in text for cue in _DATED_BY) or not (span := _named_subject(clause)):
+        return
+    begin, end = span
+    is_birth = triple is not None and triple.predicate == "birthplace" and len(clause.times) == 1
+    for mention in clause.times:
+        cue = next((cue for cue in _DATED_BY if text.endswith(cue, 0, mention.begin)), "")
+        follows_name = text.startswith((", ", " ("), end) and 0 <= mention.begin - end - len(cue) <= 3
+        if mention.relation is Relation.AT and (is_birth or (cue and (follows_name or mention.stop + 2 == begin))):
+            yield f"{text[begin:end]} was {_DATED_BY.get(cue, 'born')} {text[mention.begin : mention.stop]}."
+
+
+def _named_subject(clause: Clause) -> tuple[int, int] | None:
+    name = join(clause.subject)
+    begin = clause.text.find(name)
+    return (begin, begin + len(name)) if begin >= 0 and is_name(clause.subject) else None

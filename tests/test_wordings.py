@@ -1,0 +1,85 @@
+"""Changes, endings and disputes are recognised in many wordings, and lookalikes are left in peace."""
+
+import tomllib
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+from nuggetindex_common import Document, NuggetIndex
+
+PAIRS = tomllib.loads((Path(__file__).parent / "wordings.toml").read_text("utf-8"))
+
+
+@pytest.fixture(scope="module")
+def asking():
+    """Adds two documents in a scope of their own, and gives a search of that scope."""
+    numbers = count()
+
+    def add(first, second, first_date, titles=(None, None)):
+        scope = f"group:{next(numbers)}"
+        fields = zip("ab", (first, second), (first_date, "2021-06-01"), titles, strict=True)
+        index.add([Document(*own, scope=scope) for own in fields])
+        return lambda question, **options: index.search(question, scopes=[scope], **options)
+
+    with NuggetIndex(mode="lexical") as index:
+        yield add
+
+
+@pytest.mark.parametrize(("old", "new", "question", "was", "now"), PAIRS["changes"])
+def test_a_change_replaces_the_old_answer(asking, old, new, question, was, now):
+    ask = asking(old, new, "2018-01-01")
+    today, then = ask(question).context, ask(question, as_of="2019-01-01").context
+    assert now in today and was not in today and "Disputed" not in today
+    assert was in then and now not in then
+
+
+@pytest.mark.parametrize(("old", "new", "question", "was"), PAIRS["endings"])
+def test_an_ending_closes_the_old_fact(asking, old, new, question, was):
+    ask = asking(old, new, "2018-01-01")
+    assert was not in ask(question).context
+    assert was in ask(question, as_of="2019-01-01").context
+
+
+@pytest.mark.parametrize(("one", "other", "question"), PAIRS["disputes"])
+def test_a_disagreement_is_a_dispute(asking, one, other, question):
+    assert "contested" in [hit.status for hit in asking(one, other, "2021-05-28")(question).hits]
+
+
+@pytest.mark.parametrize(("one", "other", "question"), PAIRS["agreements"])
+def test_what_can_both_be_true_stands(asking, one, other, question):
+    hits = asking(one, other, "2021-05-28")(question, view="all").hits
+    assert {hit.status for hit in hits} == {"active"}
+
+
+def test_a_description_under_another_title_is_another_thing(asking):
+    one, other = (
+        "The battery lasts 10 hours. Uploads are limited to 2 GB.",
+        "The battery lasts 14 hours. Uploads are limited to 5 GB.",
+    )
+    hits = asking(one, other, "2021-05-28", titles=("Quill", "Plume"))("battery uploads").hits
+    assert [hit.status for hit in hits] == ["active"] * 4
+
+
+def test_a_name_is_the_same_under_any_title(asking):
+    ask = asking("Quill supports Windows 7.", "Quill no longer supports Windows 7.", "2018-01-01", ("Guide", "News"))
+    assert [hit.text for hit in ask("Does Quill support Windows 7?").hits] == [
+        "News: Quill no longer supports Windows 7. [1]"
+    ]
+
+
+def test_a_much_older_line_shows_its_date_beside_a_newer_one(asking):
+    ask = asking("Mina's dentist is Dr Alder.", "Mina now sees Dr Szalai as her dentist.", "2018-01-01")
+    assert "Dr Alder. (as of 1 January 2018) [" in ask("Who is Mina's dentist?").context
+    assert "as of" not in ask("Dr Alder", k=1).context
+
+
+def test_a_date_given_in_passing_is_not_shown_twice(asking):
+    ask = asking("Anna Roos (born 3 May 1970) is a chemist.", "Piet Maas is a baker.", "2021-05-28")
+    assert ask("When was Anna Roos born?").context.count("1970") == 1
+
+
+@pytest.mark.parametrize("name", ["Will Smit", "May Lund", "Per Dahl"])
+def test_a_given_name_may_be_a_function_word(asking, name):
+    [hit] = asking(f"{name} is the CEO of Norvik.", "Ostia is small.", "2021-05-28")("CEO of Norvik").hits
+    assert hit.nugget.object == name
