@@ -70,6 +70,11 @@ class Record(NamedTuple):
     def citations(self) -> list[Citation]:
         return [Citation._make(citation) for citation in self.evidence]
 
+    @property
+    def opens_document(self) -> bool:
+        start: int = self.evidence[0][4]
+        return start < 3
+
     def status_at(self, moment: int) -> str:
         """A nugget whose successor is only announced is not yet deprecated."""
         return next((status for _, end, status, known in self.phases if known and moment < end), self.status)

@@ -50,8 +50,8 @@ class Matching:
             high = neighbours[0].similarity
             spread = max(high - neighbours[-1].similarity, 0.25)
             for similarity, _, address in neighbours:
-                if candidate := self._admitted(address):
-                    candidate.dense = max(1 - (high - similarity) / spread, 0.01)
+                if near := self._admitted(address):
+                    near.dense = max(1 - (high - similarity) / spread, 0.01)
         ranked = self._ranked()
         if ranked and self._follow_names(ranked, needed):
             return self._ranked()
@@ -115,7 +115,7 @@ class Matching:
         name = title_terms(record.topic)[0]
         if not name:
             return score
-        opening = _OPENING * (record.evidence[0][4] < 3)
+        opening = _OPENING * record.opens_document
         if name <= self._asked:
             return score + _TITLE_ASKED * min(self._terms.weight(name) / 10, 1) + opening
         trust = max((trust for trust, said in self._brought_up if name <= said), default=0.0)

@@ -66,7 +66,7 @@ def pack(record: Record) -> int:
         | _dating(record) << 34
         | min(text.count(" ") + 1, 127) << 37
         | min(len(names), 4) << 44
-        | (record.evidence[0][4] < 3) << 47
+        | record.opens_document << 47
         | bool(record.section) << 48
         | has_verb << 49
         | (has_verb and (record.subject in record.topic or record.subject in _PRONOUNS)) << 50
