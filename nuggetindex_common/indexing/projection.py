@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from nuggetindex_common.construction.resolve import resolve
+from nuggetindex_common.indexing.lag import Lag
 from nuggetindex_common.indexing.rows import sparse_row
 from nuggetindex_common.indexing.settings import Choices, Settings, embedder_for, read_settings
 from nuggetindex_common.indexing.vectors import Progress, VectorFollower
@@ -40,6 +41,7 @@ class Projection:
         self.choices = choices
         """What the caller asked for. Another embedder or mode counts from the next change of settings on."""
         self._stores = stores
+        self._lag = Lag(ledger.shared)
         self._vectors: VectorFollower | None = None
         self._followed = UNUSABLE  # the ledger position that this object's searches reflect
         self._waited_for: int | None = None  # a position that another process was too slow to bring the copy to
@@ -57,9 +59,14 @@ class Projection:
 
     def current(self) -> Snapshot:
         """The nuggets after every acknowledged write; in PostgreSQL, another process's may take a moment."""
-        snapshot, position = self.sparse.snapshot, self.ledger.position()
-        if not snapshot or self._followed != position:
-            snapshot = self._brought_to(position)
+        asked, position, followed = time.monotonic(), self.ledger.position(), self._followed
+        snapshot = self.sparse.snapshot  # read last, so that it is no older than `followed`
+        if snapshot and followed == position:
+            self._lag.current_at = asked
+        elif snapshot and self._lag.is_allowed():
+            self._lag.shorten(partial(self._brought_to, position, asked))
+        else:
+            snapshot = self._brought_to(position, asked)
         if (vectors := self._vectors) and (owed := vectors.overdue()) is not None:
             if self.ledger.shared:
                 vectors.follow(Progress(UNUSABLE, owed), wait=False)
@@ -115,6 +122,7 @@ class Projection:
         return self._stores.open_dense(self.choices.server_for(settings), settings.ledger_id)
 
     def close(self) -> None:
+        self._lag.close()
         self.sparse.close()
         if dense := self.dense:
             if self.settings.vectors and self._stores.is_temporary and not self.ledger.shared:
@@ -122,7 +130,13 @@ class Projection:
                     dense.index.clear()  # nothing could find a temporary index's collection again
             dense.index.close()
 
-    def _brought_to(self, position: int) -> Snapshot:
+    def _brought_to(self, position: int, asked: float) -> Snapshot:
+        snapshot = self._read_or_wait(position)
+        if snapshot.position >= position:
+            self._lag.current_at = asked
+        return snapshot
+
+    def _read_or_wait(self, position: int) -> Snapshot:
         deadline = time.monotonic() + (0 if position == self._waited_for else _WAIT_SECONDS)
         while True:
             with self.lock.attempt() as acquired:

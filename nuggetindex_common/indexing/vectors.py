@@ -92,6 +92,9 @@ class VectorFollower:
             self.warning = f"{_BEHIND} {error}"
             self._owed = _Owed(self._latest, time.monotonic() + RETRY_SECONDS)
             return
+        except BaseException:  # the embedder failed, or the caller was interrupted
+            self._owed = _Owed(self._latest, 0)
+            raise
         if reached:
             self.warning = None
             if self._latest <= progress.until:
@@ -109,7 +112,7 @@ class VectorFollower:
             self._apply(progress, {})
             return True
         deadline, ready = time.monotonic() + PATIENCE_SECONDS, None
-        while not progress.until <= self.dense.index.position() <= self._ledger.position():
+        while not progress.until <= self.dense.index.position() <= self._ledger.latest():
             if not database.may_write():
                 raise StorageError("This role may not add them. They catch up when a writer next uses the index.")
             with database.vectors_turn() as acquired:
@@ -133,12 +136,12 @@ class VectorFollower:
         def embed(texts: Sequence[str]) -> Vectors:
             missing = [text for text in texts if text not in ready]
             fresh = dict(zip(missing, self.dense.embedder.embed_documents(missing), strict=True)) if missing else {}
-            self._ledger.position()  # fails if the turn was lost meanwhile, with its connection
+            self._ledger.latest()  # fails if the turn was lost meanwhile, with its connection
             return np.stack([fresh[text] if text in fresh else ready[text] for text in texts])
 
         store = self.dense.index
         applied = store.position()
-        if not 0 <= applied <= self._ledger.position():
+        if not 0 <= applied <= self._ledger.latest():
             store.clear()
             applied = 0
         elif applied >= progress.until:
@@ -153,7 +156,7 @@ class VectorFollower:
             steps = self._all_steps(applied)
         for step, rows in steps:
             store.replace(step, rows, embed)
-        self._ledger.position()
+        self._ledger.latest()
         self.dense.advance(reached)
 
     def _all_steps(self, applied: int) -> Iterable[Step]:

@@ -13,6 +13,7 @@ from nuggetindex_common import Document, NuggetIndex, Review
 from nuggetindex_common.audit import export_index, import_index, known_at
 from nuggetindex_common.frameworks.catalog import Card, Catalog
 from nuggetindex_common.freshness.asked import Asked, Pause
+from nuggetindex_common.indexing import projection
 from nuggetindex_common.sources import add_files
 from nuggetindex_common.sources.memory import Memory, Seen
 
@@ -22,9 +23,16 @@ def exported(index):
     return file.getvalue()
 
 
-# tests/test_scenarios.py runs them on the embedded pair.
-@pytest.mark.parametrize("backend", ["sqlite+chroma", "postgres+pgvector", "postgres+chroma"], indirect=True)
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+# Each case meets each ledger and each vector store; tests/test_scenarios.py runs them on the embedded pair.
+@pytest.mark.parametrize(
+    ("case", "backend"),
+    [
+        pytest.param(case, pair, id=f"{case['name']}-{pair}")
+        for number, case in enumerate(CASES)
+        for pair in ("postgres+pgvector", "sqlite+chroma" if number % 2 else "postgres+chroma")
+    ],
+    indirect=["backend"],
+)
 def test_scenario(case, backend):
     run_case(case, lambda name: NuggetIndex(**backend(name)))
 
@@ -131,6 +139,16 @@ def test_what_other_modules_keep_in_notes(backend, tmp_path):
             catalog.put_card(transaction, "50%?", Card("1", "", []))
         assert catalog.handles() == ["50%?"]
         assert [asked.claim(5, Pause(9)), asked.claim(6, Pause(9))] == [True, False]
+
+
+def test_each_key_is_resolved_once_for_both_indexes(backend, monkeypatch):
+    resolved, resolve = [], projection.resolve
+    monkeypatch.setattr(projection, "resolve", lambda key, *rest: resolved.append(key) or resolve(key, *rest))
+    with on_new_host(**backend()) as index:
+        for documents in (DOCUMENTS, [LATER]):
+            index.add(documents)
+        assert len(resolved) == len(set(resolved)) == 3
+        assert has_every_vector(index)
 
 
 def test_looking_at_an_empty_index_leaves_it_hybrid(backend):

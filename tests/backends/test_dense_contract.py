@@ -179,3 +179,15 @@ def test_threads_search_during_writes_and_refreshes(index):
     for finished in searches:
         finished.result()
     assert_holds(index, 300)
+
+
+@pytest.mark.parametrize(("size", "has_graph"), [(384, True), (3072, True), (4096, False)])
+def test_pgvector_searches_its_graph_where_the_dimension_allows_one(postgres, size, has_graph):
+    vectors = np.eye(20, size, dtype=np.float32)
+    with closing(open_stores(postgres.new_url())) as stores:
+        index = stores.open_dense()
+        index.replace(range(20), [row(n) for n in range(20)], lambda texts: vectors)
+        with stores.database.reading() as connection:
+            assert index.search(vectors[7], 3)[0] == ("id7", pytest.approx(1))
+            [(scans,)] = connection.execute("SELECT pg_stat_get_xact_numscans(to_regclass(?))", [f"vectors_of_{size}"])
+        assert bool(scans) == has_graph

@@ -16,6 +16,7 @@ from backends.servers import PASSWORD, new_name
 from reindex_parts import SCHEMA, Hashing
 
 from nuggetindex_common import Document, NuggetIndex, NuggetIndexError
+from nuggetindex_common.indexing import lag
 from nuggetindex_common.storage.ledger import postgres as postgres_module
 from nuggetindex_common.storage.ledger import postgres_pool
 from nuggetindex_common.storage.ledger.transaction import Transaction
@@ -147,6 +148,20 @@ def test_own_writes_show_at_once_and_searches_ask_the_server_nothing(postgres, m
         with monkeypatch.context() as patch:
             patch.setattr(postgres_pool.Pool, "session", None)
             assert index.search("Norvik", view="all").context == context
+
+
+def test_a_busy_reader_is_not_held_up_by_another_hosts_write(postgres, monkeypatch):
+    monkeypatch.setattr(postgres_module, "POLL_SECONDS", 0)
+    monkeypatch.setattr(lag, "LAG_SECONDS", 3600)
+    url, go_on = postgres.new_url(), threading.Event()
+    with on_new_host(url, mode="lexical") as reader:
+        monkeypatch.setattr(postgres_module, "_LATEST", {})  # as in another process
+        with on_new_host(url, mode="lexical") as other:
+            other.add([LATER])
+        once(monkeypatch, reader._projection, "resolved", lambda: go_on.wait(60))
+        assert reader.search("Tallinn").hits == []
+        go_on.set()
+        assert eventually(lambda: reader.search("Tallinn").hits)
 
 
 @pytest.mark.parametrize("moment", ["in the transaction", "after the commit", "while embedding"])

@@ -78,6 +78,11 @@ class SharedDatabase(ABC):
     def query(self, statement: str, parameters: Sequence[Any] = ()) -> list[Any]:
         """One statement in one round trip. It is repeated if the connection is lost, so that must do no harm."""
 
+    @property
+    @abstractmethod
+    def written_at(self) -> float:
+        """When this process last wrote to the ledger, through any index object, by `time.monotonic`."""
+
     @abstractmethod
     def may_write(self) -> bool: ...
 

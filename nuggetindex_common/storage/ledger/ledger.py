@@ -54,6 +54,10 @@ class Ledger:
     def position(self) -> int:
         return self.database.position()
 
+    def latest(self) -> int:
+        """Exact, where `position` may be a moment behind another host's write."""
+        return int(self._rows(LATEST_CHANGE)[0][0])
+
     def changes_after(self, position: int, until: int | None = None) -> tuple[int, list[int] | None]:
         """The latest position or `until`, and the keys changed on the way there. None means all of them."""
         keys: dict[int, None] = {}

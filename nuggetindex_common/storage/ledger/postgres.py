@@ -38,6 +38,7 @@ class _Latest:
     """The last position that this process saw, and when it asked. Its indexes on one ledger share it."""
 
     def __init__(self) -> None:
+        self.written_at = -math.inf
         self._lock = threading.Lock()
         self._seen: tuple[float, int | None] = (-math.inf, None)
 
@@ -90,6 +91,11 @@ class PostgresDatabase(SharedDatabase):
                 yield session
         finally:
             self._latest.put(time.monotonic(), None)
+            self._latest.written_at = time.monotonic()
+
+    @property
+    def written_at(self) -> float:
+        return self._latest.written_at
 
     def position(self) -> int:
         if self.pool.held:
