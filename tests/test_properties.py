@@ -117,3 +117,32 @@ def test_search_returns_nothing_invalid_or_out_of_scope(seed):
                 assert start is None or start <= at or not hit.known, (options, hit)
                 assert is_still_said(steps, hit.nugget, at), (options, hit)
     assert checked > 60
+
+
+NOISE = {
+    "date": "0 00 13 31 32 0000 2024 9999 1990s 31st Feb. May Q5 FY24 century BC since until to ago last - / ٢٠٢٤ ²",
+    "figure": "0 12 1,000 1.000,5 .5 1/0 1e999 3.11.2 $ % bn MB per about over minus half ½ - ± " + "9" * 400,
+    "mark": "# \n \n\n \r - > | |---| ``` ` ** _ [ ] ]( ) <b> <!-- &#0; &#xd800; \\ \x00 \u2028 😀 She is not ; .",
+}
+FRAMES = [
+    "The price of Norvik is {figure} {date}.",
+    "Ada Lund was CEO of Norvik from {date} to {date}. {mark}",
+    "{mark} {date}, she left Norvik {mark} with {figure} employees.",
+]
+
+
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_garbled_dates_figures_and_markdown_are_indexed_quoted_and_asked(seed):
+    chance = random.Random(seed)
+
+    def garbled():
+        pieces = {name: chance.choices(words.split(" "), k=chance.randint(1, 5)) for name, words in NOISE.items()}
+        return chance.choice(FRAMES).format(**{name: chance.choice(["", " "]).join(p) for name, p in pieces.items()})
+
+    texts = {str(number): garbled() for number in range(200)}
+    with NuggetIndex(mode="lexical") as index:
+        index.add(Document(id, text, chance.choice([None, "0001-01-01", "9999-12-31"])) for id, text in texts.items())
+        cited = [cite for nugget in index.nuggets() for cite in nugget.evidence]
+        assert {cite.source_id for cite in cited} == set(texts)
+        assert all(texts[cite.source_id][cite.start : cite.end] == cite.quote for cite in cited)
+        assert all(len(index.search(garbled(), k=3).hits) <= 3 for _ in range(40))
