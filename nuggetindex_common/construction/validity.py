@@ -12,13 +12,19 @@ from nuggetindex_common.construction.canonicalize import Canonical
 from nuggetindex_common.construction.extract.protocol import Statement, Tense
 from nuggetindex_common.construction.vocabulary import Vocabulary
 from nuggetindex_common.language.dates import Relation, TimeMention, find_times, format_period
-from nuggetindex_common.language.lexicon import ENDING_VERBS, STARTING_VERBS, STATIVE_VERBS
+from nuggetindex_common.language.lexicon import ENDING_VERBS, STARTING_VERBS, STATIVE_VERBS, lemmas
 from nuggetindex_common.model.claim import UNDATED, Anchor, Aspect, Stance
 from nuggetindex_common.model.time import EARLIEST, LATEST, YEAR, Grain, Period
 
 _LEAD_UP = 4 * YEAR  # how long before "graduated in 1960" or "until 1960" the sentence is taken to be about
 _LONGEST_GAP = 12 * YEAR  # undated narrative is not stretched further than this towards the next date
-_SIDE_CLAUSE = re.compile(r"\w,? (?:who|whose|which|that (?:is|was|were|had|\w+ed)|where|if|because|and there) ")
+_SIDE_CLAUSE = re.compile(
+    r"\w,? (?:who|whose|which|that (?:is|was|were|had|\w+ed)|where|if|because|and there) "
+    r"|\w, (?!during|following|including)[a-z]+ing "
+)
+_DEGREE = re.compile(r"\b(?:degree|doctorate|diploma|[Bb]achelor|Ph\.?D|[BM]\.?(?:A|Sc?)\b)")
+_CONFERRING = lemmas("receive award get take gain")  # with a degree, they end the studies
+_MARITAL = lemmas("marry remarry divorce")  # a wedding ends no job
 _OPENING = (Relation.SINCE, Relation.AS_OF, Relation.AFTER)
 _CLOSING = (Relation.UNTIL, Relation.BEFORE)
 
@@ -64,7 +70,7 @@ def _own_timing(statement: Statement, key: Canonical, date: int, vocabulary: Voc
     if statement.times:
         dated = [mention for mention in statement.times if _dates_the_clause(mention, statement)]
         if len(dated) > 1:
-            dated = _main_dates(dated, statement.text)
+            dated = _main_dates(dated, statement)
         if dated:
             _apply_dates(timing, dated, statement, key, date)
         else:
@@ -89,8 +95,11 @@ def _dates_the_clause(mention: TimeMention, statement: Statement) -> bool:
     return not after.startswith(("is ", "was ", "are ", "were ", "also ", "known ", "better "))
 
 
-def _main_dates(dated: list[TimeMention], text: str) -> list[TimeMention]:
+def _main_dates(dated: list[TimeMention], statement: Statement) -> list[TimeMention]:
     """Dates in brackets give way to the others, and a sentence is not about the decades between two dates."""
+    text = statement.text
+    if not statement.verb and dated[0].relation is Relation.RANGE and text.count(" ", 0, dated[0].begin) <= 8:
+        return dated[:1]  # the term of a list's entry: "Ana Lund (1961-1966), minister in 1973"
     outside = [m for m in dated if text.count("(", 0, m.begin + 1) == text.count(")", 0, m.begin)] or dated
     first = outside[0].first
     if first is None or outside[-1].relation is Relation.UNTIL:
@@ -173,7 +182,8 @@ def _apply_event(timing: Timing, period: Period, statement: Statement, *, is_sta
         return  # "In 2010 Keller was CEO" gives no start and no end
     timing.aspect = Aspect.EVENT
     timing.begin(period)
-    if timing.stance is Stance.ENDS or (statement.verb in ENDING_VERBS and timing.stance is not Stance.BEGINS):
+    ends = statement.verb in ENDING_VERBS or (statement.verb in _CONFERRING and _DEGREE.search(statement.text))
+    if timing.stance is Stance.ENDS or (ends and timing.stance is not Stance.BEGINS):
         timing.stance = Stance.ENDS
         timing.focus_start = period.start - _LEAD_UP
 
@@ -182,12 +192,12 @@ def _extend_to_next_move(
     statements: Sequence[Statement], keys: Sequence[Canonical], timings: list[Timing], vocabulary: Vocabulary
 ) -> None:
     """ "Joined Ajax in 1990" is about the years until the next dated move, or departure, of the same subject."""
-    moves: dict[str, list[Timing]] = {}
+    moves: dict[tuple[str, bool], list[Timing]] = {}
     for statement, key, timing in zip(statements, keys, timings, strict=True):
         is_move = statement.verb in STARTING_VERBS or timing.stance in (Stance.BEGINS, Stance.ENDS)
         if is_move and timing.aspect is Aspect.EVENT:
             mover = key.object if vocabulary[key.predicate].role else key.subject
-            moves.setdefault(mover, []).append(timing)
+            moves.setdefault((mover, statement.verb in _MARITAL), []).append(timing)
     for own in moves.values():
         following = LATEST
         latest_first = sorted(own, key=lambda timing: -timing.start)

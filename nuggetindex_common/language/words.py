@@ -1,16 +1,16 @@
 """Words as keys and queries see them: folded, split and stemmed."""
 
 import re
-import threading
 import unicodedata
 from functools import lru_cache
 
-import Stemmer
+from tantivy import Filter, TextAnalyzerBuilder, Tokenizer
 
 _WORD = re.compile(r"[^\W_]+")
 _ACCENT = re.compile("[\u0300-\u036f]")
 _UNDECOMPOSED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "æ": "ae", "œ": "oe", "þ": "th", "ı": "i"})
-_stemmers = threading.local()  # a Stemmer must not be shared between threads
+# Stems are part of stored keys. Tantivy's version is pinned, so they do not shift with what else is installed.
+_STEMMER = TextAnalyzerBuilder(Tokenizer.raw()).filter(Filter.stemmer("english")).build()
 
 
 def table(text: str) -> frozenset[str]:
@@ -32,7 +32,4 @@ def words(text: str) -> list[str]:
 
 @lru_cache(maxsize=200_000)
 def stem(word: str) -> str:
-    if not hasattr(_stemmers, "english"):
-        _stemmers.english = Stemmer.Stemmer("english", 0)
-    stemmed: str = _stemmers.english.stemWord(word)
-    return stemmed
+    return "".join(_STEMMER.analyze(word))

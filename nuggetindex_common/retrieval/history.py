@@ -28,8 +28,9 @@ WEIGHTS: dict[str, tuple[float, float]] = {
     "coverage": (0.5, 0.4),  # the share of the question's words that it has
     "rare_in_history": (0.5, 0),  # BM25 again, with rarity counted within the subject's nuggets
     "describes_subject": (-1.2, 0),  # it matches on words of the opening sentence, which only identify the subject
-    "similarity": (0.6, 0.2),  # by vectors, in hybrid mode
+    "similarity": (1.1, 0),  # by vectors, in hybrid mode
     "theme": (0.3, 0.3),  # it has a word of the question's theme: "joined" for "work"
+    "other_theme": (-0.4, 0),  # its verb is about something else: "married" for "work"
     "names": (1.0, 0.4),  # how many names it has, if the question asks for one
     "any_name": (0.9, 0),
     "theme_and_name": (0.5, 0.3),
@@ -62,7 +63,7 @@ WEIGHTS: dict[str, tuple[float, float]] = {
 }
 
 _MOST_NUGGETS = 600
-_FEWEST_NUGGETS = 10
+_FEWEST_NUGGETS = 6
 _LEAST_DATED_SHARE = 0.15
 _MOST_TERMS, _MOST_THEMES = 16, 5  # a score is a 32-bit float, which holds 24 flags
 _FAR_FUTURE = 1_000  # years after 1970
@@ -116,6 +117,7 @@ def features(pool: Pool, question: Question, similarity: Column | None) -> dict[
         "rare_in_history": local_rarity @ pool.matches * brevity / 5,
         "describes_subject": (pool.rarity * in_opening) @ pool.matches * brevity / best,
         "theme": pool.themes,
+        "other_theme": (pool.themes == 0) * traits.has_theme * pool.themes.any(),
         "names": names,
         "theme_and_name": pool.themes * (names > 0),
         "any_name": names > 0,
@@ -129,6 +131,7 @@ def features(pool: Pool, question: Question, similarity: Column | None) -> dict[
     if similarity is not None:
         found["similarity"] = similarity
     relevance = (0.7 * found["bm25"] + 0.8 * pool.themes + 0.3 * traits.of_topic + 0.5 * names + 0.01) * pool.on_topic
+    relevance *= 1 - found["other_theme"] / 2
     return found | _in_time(traits, question.start / YEAR, question.end / YEAR, relevance)
 
 

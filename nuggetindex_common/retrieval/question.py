@@ -16,7 +16,7 @@ _ABOUT_THE_PAST = table("former formerly previous previously ever history histor
 _ABOUT_NOW = table("now currently current today presently nowadays latest")
 _WANTS_NO_NAME = re.compile(r"\b(?:[Hh]ow \w+|Why|When|[Ww]hat (?:year|date|percentage))\b")
 _FIXED_EVENTS = ("born ", "died ", "founded ", "established ", "released ")
-_RELATIVE_CLAUSE = re.compile(r"\w\w,? (?:\w+ ){2,}?(?:who|whose|that|which) (?:\w+ed|was|were|had|won|is|has)\b")
+_RELATIVE_CLAUSE = re.compile(r"\w\w,? (?:\w+ ){2,30}?(?:who|whose|that|which) (?:\w+ed|was|were|had|won|is|has)\b")
 
 
 class TimeSource(StrEnum):
@@ -55,9 +55,8 @@ def read_question(query: str, as_of: int | None, today: int) -> Question:
     is_past_tense = tense in PAST_AUXILIARIES or (tense not in PRESENT_AUXILIARIES and bool(tense))
     if (is_past_tense or not _ABOUT_THE_PAST.isdisjoint(lower)) and _ABOUT_NOW.isdisjoint(lower):
         return Question(query, EARLIEST, today + 1, TimeSource.PAST)
-    looks_back = bool(tense) and any(
-        word in PAST_AUXILIARIES or is_past(word) for word in lower[lower.index(tense) + 4 :]
-    )
+    later_words = lower[(lower.index(tense) if tense in lower else 0) + 4 :]
+    looks_back = bool(tense) and any(word in PAST_AUXILIARIES or is_past(word) for word in later_words)
     return Question(query, today, today + 1, TimeSource.NOW, looks_back and bool(_RELATIVE_CLAUSE.search(query)))
 
 
@@ -71,7 +70,8 @@ def content_words(text: str) -> str:
 def _times_asked(query: str, tense: str, today: int) -> list[TimeMention]:
     """In "Where did the man who was born in 1978 play in 2011?" the first date only says which man."""
     dated = [found for found in find_times(query, today=today) if found.first and found.relation is not Relation.LABEL]
-    own = [mention for mention in dated if not _describes(mention, query)]
+    clause = _RELATIVE_CLAUSE.search(query) if dated else None
+    own = [mention for mention in dated if not _describes(mention, query, clause)]
     if not own:
         others = [mention for mention in dated if not query.endswith(_FIXED_EVENTS, 0, mention.begin)]
         return others[-1:] if tense not in PRESENT_AUXILIARIES else []
@@ -80,13 +80,12 @@ def _times_asked(query: str, tense: str, today: int) -> list[TimeMention]:
     return own
 
 
-def _describes(mention: TimeMention, query: str) -> bool:
+def _describes(mention: TimeMention, query: str, clause: re.Match[str] | None) -> bool:
     if mention.relation is Relation.RANGE:
         return False
     if query.endswith(_FIXED_EVENTS, 0, mention.begin):
         return True
-    clause = _RELATIVE_CLAUSE.search(query, 0, mention.begin)
-    return clause is not None and "," not in query[clause.end() : mention.begin]
+    return clause is not None and clause.end() <= mention.begin and "," not in query[clause.end() : mention.begin]
 
 
 def _period(mentions: list[TimeMention], today: int) -> tuple[int, int]:
@@ -114,6 +113,8 @@ def _main_auxiliary(lower: list[str]) -> str:
             return word
         if word in ("who's", "what's", "where's", "can", "should", "must"):
             return "" if word != "can" or "could" not in lower else "did"
+        if index and lower[index - 1] == "who" and word.endswith("s") and word[:-1] in lexicon.PRESENT_VERBS:
+            return "does"
         following = lower[index + 1] if index + 1 < len(lower) else ""
         if is_question and index and (word == "could" or (is_past(word) and _follows_subject(lower, index, following))):
             return word

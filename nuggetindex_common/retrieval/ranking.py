@@ -18,7 +18,7 @@ from nuggetindex_common.storage.sparse import Snapshot
 _ALWAYS_KEPT = 5
 _WEAK_SHARE = 0.25  # of the best score
 # How far below the best a nugget of a history may score. A period has more right answers than a year or a day.
-_MARGIN_FOR_A_YEAR, _MARGIN_FOR_A_PERIOD = 2.65, 3.05
+_MARGIN_FOR_A_YEAR, _MARGIN_FOR_A_PERIOD = 2.6, 3.15
 _LARGEST_CREDIT = 1.5  # that a low risk can earn
 
 

@@ -5,12 +5,14 @@ Tantivy reads a hundred such integers in the time that it takes to read one stor
 
 import re
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nuggetindex_common.language.words import table
+from nuggetindex_common.language.themes import themes_of
+from nuggetindex_common.language.words import stem, table, words
 from nuggetindex_common.model.claim import STATES, Anchor, Aspect, Stance
 from nuggetindex_common.model.record import Record
 from nuggetindex_common.model.time import YEAR
@@ -48,9 +50,10 @@ class Traits(NamedTuple):
     has_verb: NDArray[np.int64]
     of_topic: NDArray[np.int64]  # its subject is its document's topic
     points_at_name: NDArray[np.int64]
+    has_theme: NDArray[np.int64]  # its verb belongs to some theme
 
 
-_WIDTHS = np.array([17, 17, 3, 7, 3, 1, 1, 1, 1, 1])
+_WIDTHS = np.array([17, 17, 3, 7, 3, 1, 1, 1, 1, 1, 1])
 _SHIFTS = (np.cumsum(_WIDTHS) - _WIDTHS)[:, None]
 _MASKS = ((1 << _WIDTHS) - 1)[:, None]
 
@@ -71,6 +74,7 @@ def pack(record: Record) -> int:
         | has_verb << 49
         | (has_verb and (record.subject in record.topic or record.subject in _PRONOUNS)) << 50
         | bool(_NAME_AFTER_PREPOSITION.search(text)) << 51
+        | _has_theme(record.predicate) << 52
     )
 
 
@@ -78,6 +82,11 @@ def unpack(packed: list[int]) -> Traits:
     columns = (np.array(packed, dtype=np.int64) >> _SHIFTS) & _MASKS
     start, end = (columns[:2] - _MONTHS_BEFORE_1970 + 0.5) / 12
     return Traits(start, end, *columns[2:])
+
+
+@lru_cache(maxsize=4096)
+def _has_theme(predicate: str) -> bool:
+    return any(themes_of(stem(word)) for word in words(predicate))
 
 
 def _dating(record: Record) -> int:

@@ -23,13 +23,14 @@ _LINKS = table("before after where which when who")
 _RELATIVES = table("where which who")
 _CLAUSE_OPENERS = _RELATIVES | {"that"}
 _TRAILING_NAME = re.compile(r"((?:[A-Z][\w.'-]*+ (?:of (?:the )?)?){0,5}[A-Z][\w.'-]*+)(?: (?:in|on) [\w ]{4,20}+)?, $")
+_ENTRIES = re.compile(r"\d\), [^()]{1,80}\(\d")  # "Lund (1993-1997), Roos (1997-1999)"
 _NOT_TIMES = (Relation.LABEL, Relation.DURATION)
 
 
 def split_by_time(clause: Clause) -> list[Piece] | None:
     """One piece for each period, with the subject (and the verb, in a list) carried into those that lack it."""
     dated = [mention for mention in clause.times if mention.relation not in _NOT_TIMES]
-    if not 2 <= len(dated) <= _MAX_PIECES or (clause.verb < 0 and clause.text.count("), ") < 2):
+    if not 2 <= len(dated) <= _MAX_PIECES or (clause.verb < 0 and not _ENTRIES.search(clause.text)):
         return None
     text, cuts, begin = clause.text, [], 0
     verb_at = _verb_offset(clause)
