@@ -1,6 +1,7 @@
 import pytest
 from reading import assertions, triples
 
+from nuggetindex_common.language.names import name_key
 from nuggetindex_common.model.time import parse_time, to_seconds
 
 TAKING_OFFICE = [
@@ -120,6 +121,20 @@ def test_leaving_office(text):
 )
 def test_what_names_no_holder(text):
     assert not [triple for triple in triples(text) if triple[1] in ("ceo", "president", "monarch")]
+
+
+@pytest.mark.parametrize(
+    "body", ["Lowe's", "the People's Republic of Aldra", "Trinidad and Tobago", "Holm & Lund", "Norvik Yards, Inc."]
+)
+def test_a_name_with_joints_is_one_body(body):
+    owner = body.removesuffix("'s")
+    wordings = [
+        f"Stephen King became President of {body} in May 2014.",
+        f"In May 2014, {body} got a new President, Stephen King.",
+        f"Stephen King was installed as {owner}'s President in May 2014.",
+    ]
+    [(subject, value)] = {(found.subject_key, found.value) for text in wordings for found in assertions(text)}
+    assert (subject, value) == (name_key(body), "n:stephen king")
 
 
 def test_a_rank_is_another_office():

@@ -1,5 +1,7 @@
 """Countries and their best-known parts, so that "Norway" is not taken for a rival of "Oslo"."""
 
+import re
+
 from nuggetindex_common.language.names import name_key
 
 _COUNTRIES = """
@@ -29,6 +31,9 @@ _PROVINCES = """
     Ontario, Saskatchewan, New South Wales, Queensland, Tasmania, England, Scotland, Wales, Northern Ireland
 """
 _CONTINENTS = "Africa, Asia, Europe, North America, South America, Scandinavia"
+
+ONE_COUNTRY = re.compile(r" and (?=Herzegovina|Tobago|Barbuda|Nevis|Pr[ií]ncipe|the Grenadines)")
+"""The "and" inside a country's name."""
 
 _REGIONS = {
     name_key(spelling): (breadth, name_key(region.partition("/")[0]))

@@ -15,11 +15,12 @@ predicates:
   general_counsel: {<<: *office, aliases: [chief legal officer]}
   chair: {<<: *office, aliases: [chairman, chairwoman, chairperson, board chair, chairman of the board], inverse: [chair, chair board of]}
   president: {<<: *office, aliases: [presidency, federal president, state president]}
-  prime_minister: {<<: *office, aliases: [premier, premiership, taoiseach, PM]}
-  first_minister: {<<: *office, aliases: [chief minister]}
+  prime_minister: {<<: *office, aliases: [premier, premiership, taoiseach, PM, president of the government]}
+  first_minister: {<<: *office, aliases: [chief minister, minister president]}
   chancellor: {<<: *office, aliases: [federal chancellor, chancellorship]}
   monarch: {<<: *office, aliases: [king, queen, emperor, empress, sovereign, sultan, emir, tsar, throne, grand duke]}
-  supreme_leader: {<<: *office, aliases: []}
+  supreme_leader: {<<: *office, aliases: [paramount leader]}
+  pope: {<<: *office, aliases: []}
   head_of_state: {<<: *office, aliases: []}
   head_of_government: {<<: *office, aliases: []}
   governor: {<<: *office, aliases: [governorship]}

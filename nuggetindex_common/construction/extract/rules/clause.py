@@ -20,10 +20,13 @@ from nuggetindex_common.language.lexicon import (
     lemma,
 )
 from nuggetindex_common.language.names import GIVEN_NAMES, name_end
+from nuggetindex_common.language.regions import ONE_COUNTRY
 from nuggetindex_common.language.words import table
 
 _ASIDE = re.compile(r" ?\([^()]*\)")
 _CONTRACTION = re.compile(r"\b(I|[Ww]e|[Tt]hey|[Yy]ou)'(m|re|ve|ll)\b")
+_INSIDE_NAME = re.compile(r"\b(People|King|Queen|Children|Women|Men|(?:St\.?|Saint) \w+) 's(?= [A-Z])")  # owns nothing
+_ENDS_NAME = re.compile(r" 's(?= +(?:[.,]|$|(?:as|in|on|since|from|and|is|was|has|had|got|began) ))")  # "Lowe's"
 _IN_FULL = {"m": "am", "re": "are", "ve": "have", "ll": "will"}
 _OPENS_PREAMBLE = PREPOSITIONS | lexicon.SUBORDINATORS | table("born according having")
 _NEVER_BEFORE_VERB = (DETERMINERS - {"this", "that", "both", "all"}) | PREPOSITIONS | {"'s"}
@@ -78,7 +81,10 @@ def parse(text: str, times: Sequence[TimeMention] = ()) -> Clause:
         bare = _ASIDE.sub("", bare)
     if "’" in bare or "'" in bare:
         bare = _CONTRACTION.sub(lambda short: f"{short[1]} {_IN_FULL[short[2]]}", bare.replace("’", "'"))
-        bare = bare.replace("'s ", " 's ").replace("s' ", "s 's ")
+        bare = _INSIDE_NAME.sub(r"\1's", bare.replace("'s ", " 's ").replace("s' ", "s 's "))
+        bare = _ENDS_NAME.sub("'s", bare)
+    if " and " in bare:
+        bare = ONE_COUNTRY.sub(" & ", bare)
     tokens = bare.rstrip(".!?;: ").replace(", ", " , ").replace(": ", " : ").split()
     clause = Clause(text, times, tokens, [token.lower() for token in tokens])
     if not GIVEN_NAMES.isdisjoint(tokens) and not text.endswith("?"):

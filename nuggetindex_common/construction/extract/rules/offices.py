@@ -22,7 +22,7 @@ from nuggetindex_common.language.lexicon import (
     POSSESSIVES,
     lemma,
 )
-from nuggetindex_common.language.names import PARTICLES, is_name_word, name_end
+from nuggetindex_common.language.names import LEGAL_SUFFIXES, PARTICLES, is_name_word, name_end
 from nuggetindex_common.language.words import table
 
 _PLAIN_MODIFIERS = ARTICLES | POSSESSIVES | ADVERBS | table("new current next present sitting incumbent newest latest")
@@ -35,6 +35,7 @@ _FIELDS = table("""
     environment finance foreign health home interior justice labor labour legal marketing operations people privacy
     product programme project protection research revenue sales science security state trade transport treasury
 """)
+_ALSO_SURNAMES = table("King Bishop Dean Pope")
 _ALWAYS_OF_A_FIELD = table("minister secretary officer commissioner")
 _NO_FIELD = NOT_NAMES | TENURE_NOUNS | _RANKS | _PLAIN_MODIFIERS | table("longer over up down aside")
 _VERBS = STARTING | HOLDING | ENDING
@@ -75,7 +76,7 @@ def find_offices(clause: Clause, vocabulary: Vocabulary) -> list[Office]:
                 n for n in (4, 3, 2, 1) if " ".join(lower[index : index + n]).replace("-", " ") in vocabulary.roles
             )
             length = min(next(spans, 0), len(lower) - index)
-        if length:
+        if length and not _is_surname(clause, index):
             name = vocabulary.roles[" ".join(lower[index : index + length]).replace("-", " ")]
             office = Office(name, index, index + length, slice(index, index + length))
             _extend_right(clause, office)
@@ -89,6 +90,14 @@ def find_offices(clause: Clause, vocabulary: Vocabulary) -> list[Office]:
                 found.append(office)
         index += length or 1
     return found
+
+
+def _is_surname(clause: Clause, index: int) -> bool:
+    """ "Stephen King", but not "King of Spain" or "Spain's King Felipe"."""
+    if clause.tokens[index] not in _ALSO_SURNAMES or not index or not is_name_word(clause.tokens[index - 1]):
+        return False
+    following = clause.tokens[index + 1] if index + 1 < len(clause.tokens) else ","
+    return following != "of" and not is_name_word(following) and "new" not in clause.lower[index - 2 : index]
 
 
 def _extend_right(clause: Clause, office: Office) -> None:
@@ -107,6 +116,12 @@ def _extend_right(clause: Clause, office: Office) -> None:
             office.body, office.end = join(tokens[start:end]), end
             if office.predicate in _ALWAYS_OF_A_FIELD and lower[start] in _FIELDS:  # "Minister of Health of Ostia"
                 office.condition, _, office.body = office.body.partition(" of ")
+
+
+def _joins_name(lower: list[str], index: int) -> bool:
+    word = lower[index]
+    is_before_suffix = word == "," and lower[index + 1].rstrip(".") in LEGAL_SUFFIXES
+    return word in ("of", "&") or is_before_suffix or lower[max(index - 1, 0) : index + 1] == ["of", "the"]
 
 
 def _take_field(clause: Clause, office: Office) -> None:
@@ -132,9 +147,9 @@ def _extend_left(clause: Clause, office: Office) -> None:
     end = at - 1 if at and lower[at - 1] == "'s" else at
     follows_appointee = end == at and (at < office.start or lemma(lower[max(clause.main, 0)]) in APPOINTING)
     start = end
-    while start and (is_name_word(tokens[start - 1]) or (start < end and lower[start - 1] == "of")):
+    while start and (is_name_word(tokens[start - 1]) or (start < end and _joins_name(lower, start - 1))):
         start -= 1
-    while start < end and (lower[start] in NOT_NAMES or lower[start] == "of"):
+    while start < end and (lower[start] in NOT_NAMES or lower[start] in ("of", "&", ",")):
         office.former |= lower[start] in FORMER
         start += 1
     if start < end and not office.body and not (follows_appointee and start > clause.main >= 0):
