@@ -11,7 +11,7 @@ from nuggetindex_common.indexing import listing
 from nuggetindex_common.indexing.ingest import Ingest
 from nuggetindex_common.indexing.projection import Projection
 from nuggetindex_common.indexing.settings import Choices, settle
-from nuggetindex_common.model.document import Document, Fact
+from nuggetindex_common.model.document import Document, Fact, stored_name
 from nuggetindex_common.model.nugget import Nugget
 from nuggetindex_common.model.policy import Policy
 from nuggetindex_common.model.report import AddReport
@@ -78,11 +78,11 @@ class NuggetIndex:
 
     def retract(self, id: str, at: TimeLike | None = None) -> None:
         """Withdraw a source from a time on, by default now. What it said stays answerable for earlier times."""
-        self._ingest.retract(str(id), now() if at is None else to_seconds(parse_time(at, "time `at`")))
+        self._ingest.retract(stored_name(id), now() if at is None else to_seconds(parse_time(at, "time `at`")))
 
     def delete(self, id: str) -> bool:
         """Erase a source as if it had never been added. False if the index did not have it."""
-        return self._ingest.delete(str(id))
+        return self._ingest.delete(stored_name(id))
 
     def search(
         self,

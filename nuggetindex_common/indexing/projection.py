@@ -45,6 +45,7 @@ class Projection:
         self._vectors: VectorFollower | None = None
         self._followed = UNUSABLE  # the ledger position that this object's searches reflect
         self._waited_for: int | None = None  # a position that another process was too slow to bring the copy to
+        self._behind: str | None = None  # why searches lack the latest writes, while they do
         self.adopt(settings)
 
     @property
@@ -54,7 +55,7 @@ class Projection:
 
     def warnings(self, *, of_vectors: bool = True) -> list[str]:
         """What a search would now miss."""
-        vectors, copy = self._vectors, [_COPY_BEHIND] if self._waited_for is not None else []
+        vectors, copy = self._vectors, [self._behind] if self._behind else []
         return [*copy, vectors.warning] if of_vectors and vectors and vectors.warning else copy
 
     def current(self) -> Snapshot:
@@ -131,7 +132,15 @@ class Projection:
             dense.index.close()
 
     def _brought_to(self, position: int, asked: float) -> Snapshot:
-        snapshot = self._read_or_wait(position)
+        try:
+            snapshot = self._read_or_wait(position)
+        except StorageError as error:
+            last, cause = self.sparse.snapshot, error.__context__
+            is_local = type(cause) is ValueError or isinstance(cause, OSError)  # Tantivy's or the disk's
+            if not (last and last.position != UNUSABLE and is_local):
+                raise
+            self._behind = f"The latest writes are missing from this search. {error}"  # as on a full disk
+            return last
         if snapshot.position >= position:
             self._lag.current_at = asked
         return snapshot
@@ -152,7 +161,7 @@ class Projection:
                 self._note_followed(snapshot.position)
                 return snapshot
             if time.monotonic() > deadline:
-                self._waited_for = position
+                self._waited_for, self._behind = position, _COPY_BEHIND
                 return snapshot
             time.sleep(0.01)
 
@@ -175,7 +184,7 @@ class Projection:
         return snapshot, progress
 
     def _note_followed(self, position: int) -> None:
-        self._followed, self._waited_for = position, None
+        self._followed, self._waited_for, self._behind = position, None, None
         if vectors := self._vectors:
             vectors.expect(position)
 
