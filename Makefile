@@ -6,7 +6,7 @@ export DEMO_DOCS := $(value DOCS)
 export DEMO_QUESTION := $(value Q)
 unexport DOCS Q
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 demo: .venv/.installed
 	@$(BIN)/python examples/demo.py
@@ -18,6 +18,11 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[bench]'
+	$(BIN)/python examples/benchmarks/speed.py $(DATA)
+	$(BIN)/python examples/benchmarks/growth.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -150,12 +150,9 @@ def test_a_misuse_or_a_limit_is_named_and_changes_nothing(index, cause):
     assert index._ledger.position() == position
 
 
-NOT_STORED_AS_GIVEN = pytest.mark.xfail(strict=True, reason="retract and delete must pass their id through stored_name")
-
-
 @pytest.mark.parametrize(
     "odd",
-    ["'; DROP TABLE t; --", "../😀 %_", *(pytest.param(odd, marks=NOT_STORED_AS_GIVEN) for odd in ("\x00", "\ud800"))],
+    ["'; DROP TABLE t; --", "../😀 %_", "\x00", "\ud800"],
     ids=ascii,
 )
 def test_odd_characters_stay_text_in_every_field(odd):

@@ -120,6 +120,5 @@ def test_a_full_disk_does_not_cost_the_search_index(worker, filled):
     assert states(filled["folder"])["search index"] == "behind"
 
 
-@pytest.mark.xfail(strict=True, reason="a search must keep its snapshot when the catch-up cannot be written")
 def test_searches_go_on_while_the_disk_is_full(worker, filled):
     assert worker(**filled, then="search")["told"][-1].startswith("found")

@@ -205,7 +205,6 @@ def test_the_users_own_document_confirms_a_web_claim(opened):
     assert "unconfirmed" not in index.search(QUESTION).context
 
 
-@pytest.mark.xfail(strict=True, reason="The ledger links the names of every stated rename, whatever its origin.")
 def test_an_unconfirmed_rename_joins_no_subjects(server, opened):
     server.reply = results((URL, "Norvik was renamed Belmar in 2020."))
     index = opened(OLD, Document("other", "Belmar is based in Oslo.", date="2019-01-02"))

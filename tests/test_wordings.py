@@ -61,6 +61,15 @@ def test_a_description_under_another_title_is_another_thing(asking):
     assert [hit.status for hit in hits] == ["active"] * 4
 
 
+def test_an_announcement_withdrawn_before_its_day_never_holds():
+    with NuggetIndex(mode="lexical") as index:
+        index.add([Document("plan", "From 1 March 2099, the price of Quill will be $35.", "2020-01-01")])
+        index.retract("plan", "2021-01-01")
+        [nugget] = index.nuggets()
+        assert nugget.validity.start == nugget.validity.end
+        assert not index.search("price of Quill", as_of="2099-06-01").hits
+
+
 def test_a_name_is_the_same_under_any_title(asking):
     ask = asking("Quill supports Windows 7.", "Quill no longer supports Windows 7.", "2018-01-01", ("Guide", "News"))
     assert [hit.text for hit in ask("Does Quill support Windows 7?").hits] == [

@@ -21,28 +21,12 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import psycopg
+from common import QUESTIONS, SENTENCES, filled, timed
 
 from nuggetindex_common import Document, NuggetIndex
 
 WRITERS = READERS = 4
 PAUSE_SECONDS = 0.02  # between a reader's searches, so that readers do not take every core
-SYLLABLES = ["ka", "lo", "mir", "ven", "tor", "sa", "bel", "dun", "ri", "os", "fa", "nek"]
-SENTENCES = [
-    "{person} became CEO of {firm} in {year}.",
-    "{firm} is headquartered in {place}.",
-    "{firm} has {number} employees.",
-    "{firm} opened a plant near {place} in {year}.",
-    "The auditors of {firm} praised {person} for {number} careful reports.",
-]
-QUESTIONS = ["Who was the CEO of {firm} in {year}?", "Where is {firm} headquartered?", "Which plant has {firm} opened?"]
-
-
-def filled(template, chance):
-    def name(syllables):
-        return "".join(chance.choices(SYLLABLES, k=syllables)).title()
-
-    year, number = chance.randrange(1995, 2024), chance.randrange(20, 9000)
-    return template.format(firm=name(3), person=f"{name(2)} {name(4)}", place=name(2), year=year, number=number)
 
 
 def document(id):
@@ -50,12 +34,6 @@ def document(id):
     chance = random.Random(id)
     text = " ".join(filled(template, chance) for template in SENTENCES * 2)
     return Document(id, text, date=f"2024-{chance.randint(1, 12):02}-01")
-
-
-def timed(work, *arguments):
-    start = time.perf_counter()
-    work(*arguments)
-    return time.perf_counter() - start
 
 
 def opened(location, cache):

@@ -10,7 +10,7 @@ from nuggetindex_common.retrieval.request import checked_request
 
 SEARCH_OPTIONS = ("k", "as_of", "view", "scopes", "where", "strict", "max_tokens", "known_at")
 
-_INDEX_OPTIONS = ("location", "mode", "extractor", "embedder", "schema", "policy", "freshness")
+_INDEX_OPTIONS = ("location", "mode", "extractor", "embedder", "vectors", "schema", "policy", "freshness")
 
 
 def check_names(options: Mapping[str, Any]) -> None:

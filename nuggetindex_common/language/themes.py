@@ -19,11 +19,15 @@ _THEMES = {
         position office post title role serve elect appoint minister secretary president governor mayor chairman chair
         member senator ambassador become hold deputy director occupation
     """,
-    "leadership": "head lead leader chair chairman chairperson president director ceo chief succeed manager coach command",
+    "leadership": """
+        head lead leader chair chairman chairperson president director ceo chief succeed manager coach command
+    """,
     "marriage": "spouse wife husband marry marriage wed divorce partner remarry widow",
     "residence": "live reside residence home move settle relocate emigrate resident",
     "place": "locate location headquarters headquartered base move relocate situate capital venue stadium",
-    "ownership": "own owner ownership acquire acquisition buy purchase sell sale parent subsidiary merge operator operate",
+    "ownership": """
+        own owner ownership acquire acquisition buy purchase sell sale parent subsidiary merge operator operate
+    """,
     "naming": "name rename call know redesignate designate rebrand designation",
     "membership": "party member membership join affiliate affiliation belong",
     "rank": "rank promote promotion commission lieutenant captain colonel major general admiral commander brigadier",

@@ -91,7 +91,7 @@ class Record(NamedTuple):
             scope=self.scope,
             validity=Validity(
                 start=to_datetime(self.start),
-                end=to_datetime(self.end),
+                end=to_datetime(max(self.start, self.end)),  # empty, if it was withdrawn before it began
                 start_basis=Basis(self.start_basis) if self.start_basis else None,
                 end_basis=Basis(self.end_basis) if self.end_basis else None,
             ),

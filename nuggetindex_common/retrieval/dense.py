@@ -7,8 +7,8 @@ from tantivy import DocAddress, Occur, Query
 from nuggetindex_common.storage.dense import DenseIndex, VectorFilter
 from nuggetindex_common.storage.embedders import Embedder
 from nuggetindex_common.storage.sparse import Snapshot, SparseFilter
-from nuggetindex_common.storage.sparse.fields import SCHEMA, number_of
-from nuggetindex_common.storage.sparse.snapshot import Conditions
+from nuggetindex_common.storage.sparse.fields import number_of
+from nuggetindex_common.storage.sparse.snapshot import Conditions, one_of
 
 _MOST_LISTED = 2_000
 _MOST_FETCHED = 4_000
@@ -50,10 +50,11 @@ class Dense:
         """
         vector, conditions = self.embedder.embed_query(text), snapshot.conditions(only)
         limit = needed + needed // 2 + 10
-        passing = _passing(self.index.search(vector, limit), snapshot, conditions)
-        if len(passing) >= needed or limit >= snapshot.size or not conditions:
-            return passing
         everything = Query.boolean_query(conditions)
+        is_rare = bool(only.tags) and snapshot.count(everything) * limit < needed * snapshot.size
+        passing = [] if is_rare else _passing(self.index.search(vector, limit), snapshot, conditions)
+        if not is_rare and (len(passing) >= needed or limit >= snapshot.size or not conditions):
+            return passing
         count = snapshot.count(everything)
         if count <= len(passing):
             return passing
@@ -78,7 +79,7 @@ def _passing(found: list[tuple[str, float]], snapshot: Snapshot, conditions: Con
     if not found:
         return []
     similarity = {number_of(id): value for id, value in found}
-    listed = (Occur.Must, Query.term_set_query(SCHEMA, "number", list(similarity)))
+    listed = (Occur.Must, one_of("number", list(similarity)))
     addresses = [address for _, address in snapshot.search(Query.boolean_query([listed, *conditions]), len(found))]
     numbers = snapshot.column("number", addresses)
     neighbours = map(Neighbour, (similarity[number] for number in numbers), numbers, addresses)

@@ -30,7 +30,7 @@ _CLOCK_DIGITS = 13
 
 
 class Review:
-    """One person's decisions about an index. Each takes effect on return, in every process.
+    """One person's decisions about an index. Each takes effect on return, like any other write.
 
     `id` is a nugget's id. `by` is recorded with each decision, and defaults to the login name.
     """

@@ -6,7 +6,7 @@ A page with 500 revisions then costs a row for each edit, and a new revision onl
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from nuggetindex_common.model.claim import RENAMED, Assertion, Source, Stance
+from nuggetindex_common.model.claim import RENAMED, Assertion, Origin, Source, Stance
 from nuggetindex_common.model.hashing import content_hash, name_hash
 from nuggetindex_common.model.time import LATEST
 
@@ -105,5 +105,6 @@ def _sighting(source: Source, ordinal: int, assertion: Assertion) -> Sighting:
         return Sighting(source.id, ordinal, None, None)
     name = assertion.value[2:]
     renames = assertion.predicate == RENAMED and assertion.stance != Stance.DENIES and assertion.confidence > 0.5
+    renames = renames and source.origin != Origin.WEB  # a link would act before another source confirms it
     link = LINK_SEPARATOR.join((source.scope, assertion.subject_key, name)) if renames else None
     return Sighting(source.id, ordinal, name_hash(source.scope, name), link)

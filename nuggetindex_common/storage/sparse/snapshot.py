@@ -15,6 +15,8 @@ from nuggetindex_common.storage.sparse.fields import LAYOUT, MARKER, SCHEMA, num
 UNUSABLE = -1
 """The position of an index that must be built again."""
 
+_FEW_VALUES = 200
+
 Match = tuple[float, tantivy.DocAddress]
 Conditions = list[tuple[Occur, Query]]
 
@@ -45,7 +47,7 @@ class Snapshot:
 
     def conditions(self, only: SparseFilter) -> Conditions:
         """The filter as clauses that add nothing to a score."""
-        required = [Query.term_set_query(SCHEMA, "tags", list(group)) for group in only.tags]
+        required = [one_of("tags", group) for group in only.tags]
         if not self._all_global:
             required.append(Query.boolean_query([(Occur.Should, _scope_query(scope)) for scope in only.scopes]))
         if only.end < LATEST:
@@ -83,11 +85,11 @@ class Snapshot:
             yield self.record(address)
 
     def of_keys(self, keys: Iterable[int]) -> Iterator[Record]:
-        return self.matching(Query.term_set_query(SCHEMA, "key", list(keys)))
+        return self.matching(one_of("key", list(keys)))
 
     def with_ids(self, ids: Sequence[str]) -> list[Record]:
         wanted = set(ids)
-        query = Query.term_set_query(SCHEMA, "number", [number_of(id) for id in ids])
+        query = one_of("number", [number_of(id) for id in ids])
         return [record for record in self.matching(query) if record.id in wanted]
 
     def tagged(self, tag: str) -> Iterator[Record]:
@@ -95,6 +97,13 @@ class Snapshot:
 
     def all(self) -> Iterator[Record]:
         return self.matching(Query.boolean_query([(Occur.Must, Query.all_query()), (Occur.MustNot, tag_query(MARKER))]))
+
+
+def one_of(field: str, values: Sequence[str] | Sequence[int]) -> Query:
+    """A term set compiles an automaton, which for a few values costs more than the search."""
+    if len(values) > _FEW_VALUES:
+        return Query.term_set_query(SCHEMA, field, list(values))
+    return Query.boolean_query([(Occur.Should, Query.term_query(SCHEMA, field, value, "basic")) for value in values])
 
 
 def term_query(term: str) -> Query:
