@@ -52,6 +52,15 @@ def test_other_languages_are_found(index, question, found):
     assert found in index.search(question).hits[0].text
 
 
+def test_vectors_find_what_a_narrow_filter_passes_and_follow_its_changes():
+    noise = [Document(str(n), f"The doctor saw {n} patients in ward {n}.") for n in range(150)]
+    with NuggetIndex() as index:
+        for date, text in (("2020-01-01", "Our physician is Ana Lund."), ("2021-01-01", "Our medic is Jon Eld.")):
+            index.add([*noise, Document("staff", text, date, metadata={"team": "hr"})])
+            for _ in range(2):
+                assert [hit.nugget.text for hit in index.search("doctor", where={"team": "hr"}).hits] == [text]
+
+
 def test_scores_fall_and_a_weak_tail_is_dropped(index):
     scores = [hit.score for hit in index.search("quiet turbine prize", k=50).hits]
     assert scores == sorted(scores, reverse=True) and 0 < len(scores) < len(index.nuggets())

@@ -96,13 +96,22 @@ def recall(index, rows, vectors, asked, rare=None):
     return statistics.mean(shares)
 
 
+def marked(documents):
+    """Mark about a hundredth of the text as rare."""
+    left = sum(len(own.text) for own in documents) / 100
+    for own in documents:
+        is_rare = len(own.text) <= left
+        left -= is_rare * len(own.text)
+        yield dataclasses.replace(own, metadata={"rare": is_rare})
+
+
 def compare(label, ours, bare, asked):
     found = latencies({"ours": ours, "bare": bare}, asked)
-    row(label, *found["ours"], found["bare"][0], found["ours"][0] / found["bare"][0])
+    row(label, *found["ours"], found["bare"][0], f"{found['ours'][0] / found['bare'][0]:.3g}")
 
 
 def main(documents, asked, folder):
-    documents = [dataclasses.replace(own, metadata={"rare": n % 100 == 0}) for n, own in enumerate(documents)]
+    documents = list(marked(documents))
     periods = {question: period(question) for question in asked}
     words = {question: " ".join(re.findall(r"\w+", content_words(question).lower())) for question in asked}
     embedder = as_embedder(None)

@@ -2,16 +2,19 @@
 
 from typing import NamedTuple
 
+import numpy as np
 from tantivy import DocAddress, Occur, Query
 
+from nuggetindex_common.model.errors import StorageError
 from nuggetindex_common.storage.dense import DenseIndex, VectorFilter
-from nuggetindex_common.storage.embedders import Embedder
+from nuggetindex_common.storage.embedders import Embedder, Vectors
 from nuggetindex_common.storage.sparse import Snapshot, SparseFilter
 from nuggetindex_common.storage.sparse.fields import number_of
 from nuggetindex_common.storage.sparse.snapshot import Conditions, one_of
 
 _MOST_LISTED = 2_000
 _MOST_FETCHED = 4_000
+_MOST_KEPT = 20_000  # 30 MB of MiniLM vectors
 
 
 class Neighbour(NamedTuple):
@@ -28,6 +31,7 @@ class Dense:
         self.embedder = embedder
         self._position: int | None = None
         self._is_checked = False
+        self._listed: tuple[int, dict[str, Vectors]] = 0, {}  # vectors read at one position of the ledger
 
     def check_embedder(self) -> None:
         """Fail before the ledger is written, so that a model which cannot load changes nothing."""
@@ -60,7 +64,7 @@ class Dense:
             return passing
         if count <= _MOST_LISTED:
             ids = snapshot.ids([address for _, address in snapshot.search(everything, count)])
-            return _passing(self.index.search(vector, limit, ids=ids), snapshot, conditions)
+            return _passing(self._ranked_exactly(vector, ids, snapshot)[:limit], snapshot, conditions)
         while limit < _MOST_FETCHED:
             limit = min(max(4 * limit, 2 * needed * snapshot.size // count), _MOST_FETCHED)
             passing = _passing(self.index.search(vector, limit), snapshot, conditions)
@@ -72,6 +76,21 @@ class Dense:
     def advance(self, position: int) -> None:
         self.index.advance(position)
         self._position = position
+
+    def _ranked_exactly(self, vector: Vectors, ids: list[str], snapshot: Snapshot) -> list[tuple[str, float]]:
+        """Reading vectors costs far more than comparing them, and one narrow filter tends to be used again."""
+        position, known = self._listed
+        if position != snapshot.position or len(known) > _MOST_KEPT:
+            known = {}
+            self._listed = snapshot.position, known
+        known.update(self.index.vectors_of([id for id in ids if id not in known]))
+        if not (held := [id for id in ids if id in known]):
+            return []
+        if any(len(known[id]) != len(vector) for id in held):
+            self._listed = 0, {}
+            raise StorageError("The index has vectors of another dimension. Use the embedder it was built with.")
+        cosines = (np.array([known[id] for id in held]) @ vector).tolist()
+        return sorted(zip(held, cosines, strict=True), key=lambda hit: (-hit[1], hit[0]))
 
 
 def _passing(found: list[tuple[str, float]], snapshot: Snapshot, conditions: Conditions) -> list[Neighbour]:

@@ -33,8 +33,8 @@ def fill(index, start, stop):
     index.advance(stop)
 
 
-def found(index, text, limit=100, only=None, ids=None):
-    return [id for id, _ in index.search(vector(text), limit, only, ids)]
+def found(index, text, limit=100, only=None):
+    return [id for id, _ in index.search(vector(text), limit, only)]
 
 
 def assert_holds(index, count):

@@ -35,17 +35,17 @@ def test_a_new_store_is_empty(index):
     assert index.position() == 0
     assert list(index.ids()) == []
     assert index.vectors_for(["text 1"]) == {}
-    assert found(index, "x") == found(index, "x", only=EVERYTHING) == found(index, "x", ids=["id1"]) == []
+    assert found(index, "x") == found(index, "x", only=EVERYTHING) == []
+    assert index.vectors_of(["id1"]) == {}
 
 
 def test_search_gives_the_exact_neighbours_with_their_cosines(index):
     fill(index, 0, 300)
     cosines = embed([f"text {n}" for n in range(300)]) @ vector("question")
     best = np.argsort(-cosines)[:20]
-    for ids in (None, [f"id{n}" for n in range(300)]):
-        hits = index.search(vector("question"), 20, ids=ids)
-        assert [id for id, _ in hits] == [f"id{n}" for n in best]
-        assert [cosine for _, cosine in hits] == pytest.approx(cosines[best], abs=1e-5)
+    hits = index.search(vector("question"), 20)
+    assert [id for id, _ in hits] == [f"id{n}" for n in best]
+    assert [cosine for _, cosine in hits] == pytest.approx(cosines[best], abs=1e-5)
     assert found(index, "question", 0) == []
     assert len(found(index, "question", 100_000)) == 300
 
@@ -61,21 +61,21 @@ def test_filters_are_half_open_and_count_before_the_limit(index):
     ]
     index.replace([1, 2, 3, 4], rows, embed)
 
-    def passing(scopes, start, end, ids=None):
-        return sorted(found(index, "text 50", 2, VectorFilter(scopes, start, end), ids))
+    def passing(scopes, start, end):
+        return sorted(found(index, "text 50", 2, VectorFilter(scopes, start, end)))
 
     assert passing(("user:a",), 9, 10) == ["id1"]
     assert passing(("user:a",), 10, 11) == ["id2"]
     assert passing(("user:a", "group:'\"$in"), 4, 5) == ["id1", "id3"]
     assert passing(("user:a",), late, late + 1) == passing(("user:b",), 0, 9) == passing((), 0, 9) == []
     assert passing(("user:a",), late + 1, FOREVER) == ["id4"]
-    assert passing(("user:a",), 0, 20, ids=["id2", "id50"]) == ["id2"]
 
 
-def test_ids_restrict_a_search_and_missing_ones_are_ignored(index):
+def test_vectors_are_read_by_id_and_missing_ones_are_ignored(index):
     fill(index, 0, 10)
-    assert found(index, "text 3", ids=["id7", "nobody", "id3", "id3"]) == ["id3", "id7"]
-    assert found(index, "text 3", ids=[]) == found(index, "text 3", ids=["nobody"]) == []
+    vectors = index.vectors_of(["id7", "nobody", "id3", "id3"])
+    assert sorted(vectors) == ["id3", "id7"] and vectors["id3"] == pytest.approx(vector("text 3"), abs=1e-5)
+    assert index.vectors_of([]) == index.vectors_of(["nobody"]) == {}
 
 
 def test_only_new_text_is_embedded(index):
@@ -126,9 +126,8 @@ def test_a_failed_embedding_loses_nothing(index):
 
 def test_a_vector_of_another_size_is_an_error_and_no_damage(index):
     fill(index, 0, 5)
-    for ids in (None, ["id1"]):
-        with pytest.raises(StorageError, match="dimension"):
-            index.search(np.ones(4, dtype=np.float32) / 2, 3, ids=ids)
+    with pytest.raises(StorageError, match="dimension"):
+        index.search(np.ones(4, dtype=np.float32) / 2, 3)
     with pytest.raises(StorageError, match="dimension"):
         index.replace([9], [row(9)], lambda texts: np.ones((1, 4), dtype=np.float32) / 2)
     assert_holds(index, 5)

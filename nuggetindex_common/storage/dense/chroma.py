@@ -75,14 +75,10 @@ class ChromaIndex:
         for gone in batches([id for id in held if id not in wanted], VALUES_PER_LOOKUP):
             self._store.write(partial(_delete, gone))
 
-    def search(
-        self, vector: Vectors, limit: int, only: VectorFilter | None = None, ids: Sequence[str] | None = None
-    ) -> list[tuple[str, float]]:
+    def search(self, vector: Vectors, limit: int, only: VectorFilter | None = None) -> list[tuple[str, float]]:
         if limit <= 0 or (only is not None and not only.scopes):
             return []
         where = None if only is None else _where(only)
-        if ids is not None:
-            return self._rank_exactly(vector, ids, where)[:limit]
         found = self._store.read(lambda rows: rows.query(vector, n_results=limit, where=where, include=["distances"]))
         distances = found["distances"] or [[]]
         return [(id, 1.0 - distance) for id, distance in zip(found["ids"][0], distances[0], strict=True)]
@@ -91,10 +87,17 @@ class ChromaIndex:
         for page in self._pages(include=[]):
             yield from page["ids"]
 
+    def vectors_of(self, ids: Sequence[str]) -> dict[str, Vectors]:
+        vectors: dict[str, Vectors] = {}
+        for batch in batches(list(dict.fromkeys(ids)), VALUES_PER_LOOKUP):
+            found = self._get(ids=batch, include=["embeddings"])
+            vectors.update(zip(found["ids"], np.asarray(found["embeddings"], dtype=np.float32), strict=True))
+        return vectors
+
     def vectors_for(self, texts: Sequence[str]) -> dict[str, Vectors]:
         by_hash = {text_hash(text): text for text in texts}
         holders = {metadata["text"]: id for id, metadata in self._metadata_where("text", list(by_hash)).items()}
-        vectors = self._vectors_of(list(holders.values()))
+        vectors = self.vectors_of(list(holders.values()))
         return {by_hash[digest]: vectors[id] for digest, id in holders.items() if id in vectors}
 
     @property
@@ -109,21 +112,8 @@ class ChromaIndex:
     def _reusable(self, rows: Sequence[VectorRow], held: Mapping[str, Mapping[str, Any]]) -> dict[str, Vectors]:
         holders = {metadata["text"]: id for id, metadata in held.items()}
         sources = {row.text: id for row in rows if (id := holders.get(text_hash(row.text))) is not None}
-        vectors = self._vectors_of(list(sources.values()))
+        vectors = self.vectors_of(list(sources.values()))
         return {text: vectors[id] for text, id in sources.items() if id in vectors}
-
-    def _rank_exactly(self, vector: Vectors, ids: Sequence[str], where: Any) -> list[tuple[str, float]]:
-        # Chroma's own `query(ids=...)` raises on an id that it lacks.
-        vectors = self._vectors_of(list(dict.fromkeys(ids)), where)
-        if not vectors:
-            return []
-        matrix = np.stack(list(vectors.values()))
-        if matrix.shape[1] != len(vector):
-            raise StorageError(
-                f"The index has vectors of dimension {matrix.shape[1]}, not {len(vector)}. Use the embedder it was "
-                "built with."
-            )
-        return sorted(zip(vectors, (matrix @ vector).tolist(), strict=True), key=lambda hit: (-hit[1], hit[0]))
 
     def _metadata_where(self, field: str, values: Sequence[str]) -> dict[str, Mapping[str, Any]]:
         found: dict[str, Mapping[str, Any]] = {}
@@ -131,13 +121,6 @@ class ChromaIndex:
             for page in self._pages(where={field: {"$in": batch}}, include=["metadatas"]):
                 found.update(zip(page["ids"], page["metadatas"] or [], strict=True))
         return found
-
-    def _vectors_of(self, ids: Sequence[str], where: Any = None) -> dict[str, Vectors]:
-        vectors: dict[str, Vectors] = {}
-        for batch in batches(ids, VALUES_PER_LOOKUP):
-            found = self._get(ids=batch, where=where, include=["embeddings"])
-            vectors.update(zip(found["ids"], np.asarray(found["embeddings"], dtype=np.float32), strict=True))
-        return vectors
 
     def _pages(self, **selection: Any) -> Iterator["GetResult"]:
         offset = 0

@@ -92,9 +92,7 @@ class PgvectorIndex:
             if gone := [id for id in held if id not in wanted]:
                 session.execute("DELETE FROM vectors WHERE id = ANY(?)", [gone])
 
-    def search(
-        self, vector: Vectors, limit: int, only: VectorFilter | None = None, ids: Sequence[str] | None = None
-    ) -> list[tuple[str, float]]:
+    def search(self, vector: Vectors, limit: int, only: VectorFilter | None = None) -> list[tuple[str, float]]:
         if limit <= 0 or (only is not None and not only.scopes) or (home := self._found()) is None:
             return []
         conditions: list[str] = ["true"]
@@ -102,9 +100,6 @@ class PgvectorIndex:
         if only is not None:
             conditions.append("scope = ANY(?) AND since < ? AND until > ?")
             values += [list(only.scopes), only.end, only.start]
-        if ids is not None:
-            conditions.append("id = ANY(?)")
-            values.append(list(ids))
 
         def nearest(kind: str, *more: str) -> list[Any]:
             distance = f"embedding::{home}.{kind} OPERATOR({home}.<=>) ?::text::{home}.{kind}"
@@ -115,7 +110,7 @@ class PgvectorIndex:
             )
 
         size, found = len(vector), []
-        if ids is None and (kind := _indexed_as(size)):
+        if kind := _indexed_as(size):
             found = nearest(f"{kind}({size})", f"{home}.vector_dims(embedding) = {size}")
         if len(found) < limit:  # the graph gives up on a rare filter
             found = nearest("vector")
@@ -129,11 +124,17 @@ class PgvectorIndex:
 
     def vectors_for(self, texts: Sequence[str]) -> dict[str, Vectors]:
         by_hash = {text_hash(text): text for text in texts}
-        if not by_hash or not self._found():
+        return {by_hash[digest]: vector for digest, vector in self._vectors_by("text", list(by_hash)).items()}
+
+    def vectors_of(self, ids: Sequence[str]) -> dict[str, Vectors]:
+        return self._vectors_by("id", list(ids))
+
+    def _vectors_by(self, column: str, values: list[str]) -> dict[str, Vectors]:
+        if not values or not self._found():
             return {}
-        statement = "SELECT DISTINCT ON (text) text, embedding::text FROM vectors WHERE text = ANY(?)"
-        rows = self._database.query(statement, [list(by_hash)])
-        return {by_hash[digest]: np.array(orjson.loads(vector), dtype=np.float32) for digest, vector in rows}
+        statement = f"SELECT DISTINCT ON ({column}) {column}, embedding::text FROM vectors WHERE {column} = ANY(?)"
+        rows = self._database.query(statement, [values])
+        return {value: np.array(orjson.loads(vector), dtype=np.float32) for value, vector in rows}
 
     @property
     def _database(self) -> PostgresDatabase:

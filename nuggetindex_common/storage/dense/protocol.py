@@ -47,10 +47,11 @@ class DenseIndex(Protocol):
     def refresh(self) -> None:
         """Make what other processes have written visible here."""
 
-    def search(
-        self, vector: Vectors, limit: int, only: VectorFilter | None = None, ids: Sequence[str] | None = None
-    ) -> list[tuple[str, float]]:
-        """The nearest rows as (id, cosine), best first, among those that pass `only` and are in `ids`."""
+    def search(self, vector: Vectors, limit: int, only: VectorFilter | None = None) -> list[tuple[str, float]]:
+        """The nearest rows as (id, cosine), best first, among those that pass `only`."""
+
+    def vectors_of(self, ids: Sequence[str]) -> dict[str, Vectors]:
+        """The vectors of those ids that it has."""
 
     def ids(self) -> Iterator[str]:
         """The id of every row."""
