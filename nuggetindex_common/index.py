@@ -1,15 +1,20 @@
 """NuggetIndex, which wires the parts together."""
 
 import asyncio
-import dataclasses
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self
 
+from nuggetindex_common.audit.disputes import disputes
+from nuggetindex_common.audit.explain import Explanation, explain
+from nuggetindex_common.audit.known_at import Pasts
+from nuggetindex_common.audit.timeline import timeline
 from nuggetindex_common.construction.extract.choice import as_extractor
 from nuggetindex_common.indexing import listing
 from nuggetindex_common.indexing.ingest import Ingest
 from nuggetindex_common.indexing.projection import Projection
+from nuggetindex_common.indexing.reindex import reindex
+from nuggetindex_common.indexing.retrievals import Retrievals
+from nuggetindex_common.indexing.searching import searched
 from nuggetindex_common.indexing.settings import Choices, settle
 from nuggetindex_common.model.document import Document, Fact, stored_name
 from nuggetindex_common.model.nugget import Nugget
@@ -19,14 +24,11 @@ from nuggetindex_common.model.schema import SchemaLike
 from nuggetindex_common.model.time import TimeLike, now, parse_time, to_seconds
 from nuggetindex_common.retrieval.request import Request, View, checked_request
 from nuggetindex_common.retrieval.result import Hit, SearchResult
-from nuggetindex_common.retrieval.search import search
-from nuggetindex_common.review.retrievals import Retrievals
 from nuggetindex_common.storage.ledger import Ledger
 from nuggetindex_common.storage.ledger.database import reconnecting
 from nuggetindex_common.storage.location import Location, open_stores
 
 if TYPE_CHECKING:
-    from nuggetindex_common.audit.explain import Explanation
     from nuggetindex_common.freshness import Freshness
 
 
@@ -58,6 +60,7 @@ class NuggetIndex:
             settings = reconnecting(lambda: settle(self._ledger, choices, self._stores.prepare_dense))
             self._projection = Projection(self._stores, self._ledger, settings, choices)
             self._retrievals = Retrievals(self._stores.database)
+            self._pasts = Pasts(self._projection)
             self._ingest = Ingest(self._projection, chosen_extractor)
             self._projection.current()
         except BaseException:
@@ -102,35 +105,26 @@ class NuggetIndex:
             query, k=k, as_of=as_of, view=view, scopes=scopes, where=where, strict=strict, max_tokens=max_tokens
         )
         if known_at is not None:
-            from nuggetindex_common.audit.known_at import search_known_at
-
-            return search_known_at(self, request, to_seconds(parse_time(known_at, "time `known_at`")))
+            return self._pasts.search(request, to_seconds(parse_time(known_at, "time `known_at`")))
         result = self._search(request)
         self._retrievals.note(result)
-        return self._freshness.refreshed(self, request, result) if self._freshness else result
+        if self._freshness:
+            return self._freshness._refreshed(self._projection, self._ingest, request, result)
+        return result
 
     def _search(self, request: Request) -> SearchResult:
-        result = search(request, self._projection.current(), self._projection.dense, self._ledger.metadata)
-        if behind := self._projection.warnings(of_vectors=not result.warnings):
-            return dataclasses.replace(result, warnings=(*result.warnings, *behind))
-        return result
+        return searched(self._projection, request)
 
     def timeline(self, subject: str, predicate: str | None = None, *, scopes: Iterable[str] = ()) -> list[Nugget]:
         """What has been said of a subject, in any state, oldest first."""
-        from nuggetindex_common.audit.timeline import timeline
-
         return timeline(self._projection, subject, predicate, scopes)
 
     def disputes(self, *, as_of: TimeLike | None = None, scopes: Iterable[str] = ()) -> list[Hit]:
         """The disputes that are open now, or at `as_of`, each with all its sides."""
-        from nuggetindex_common.audit.disputes import disputes
-
         return disputes(self._projection, as_of, scopes)
 
-    def explain(self, id: str) -> "Explanation":
+    def explain(self, id: str) -> Explanation:
         """Why a nugget has its status: the rule that decided, its rivals, and each source's words."""
-        from nuggetindex_common.audit.explain import explain
-
         return explain(self._projection, id)
 
     def reindex(
@@ -143,8 +137,6 @@ class NuggetIndex:
         schema: SchemaLike | None = None,
     ) -> AddReport:
         """Move to another mode, embedder, vector store, schema or extractor. Decisions are kept."""
-        from nuggetindex_common.indexing.reindex import reindex
-
         choices = Choices.checked(mode, embedder, schema, None, vectors)
         return reindex(self._projection, self._ingest, choices, extractor)
 
@@ -183,15 +175,14 @@ class NuggetIndex:
     async def adisputes(self, **options: Any) -> list[Hit]:
         return await asyncio.to_thread(self.disputes, **options)
 
-    async def aexplain(self, id: str) -> "Explanation":
+    async def aexplain(self, id: str) -> Explanation:
         return await asyncio.to_thread(self.explain, id)
 
     async def areindex(self, **options: Any) -> AddReport:
         return await asyncio.to_thread(self.reindex, **options)
 
     def close(self) -> None:
-        if known_at := sys.modules.get("nuggetindex_common.audit.known_at"):
-            known_at.release(self)
+        self._pasts.release()
         self._retrievals.close()
         self._projection.close()
         self._stores.close()

@@ -8,13 +8,14 @@ import dataclasses
 import threading
 import weakref
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 
 import numpy as np
 
 from nuggetindex_common.audit.copying import EntryWriter, rows
-from nuggetindex_common.index import NuggetIndex
-from nuggetindex_common.indexing.settings import LEXICAL, Choices
+from nuggetindex_common.indexing.projection import Projection
+from nuggetindex_common.indexing.searching import searched
+from nuggetindex_common.indexing.settings import LEXICAL, Choices, settle
 from nuggetindex_common.model.claim import UNDATED
 from nuggetindex_common.model.decision import Decision
 from nuggetindex_common.model.errors import StorageError
@@ -23,7 +24,9 @@ from nuggetindex_common.retrieval.dense import Dense
 from nuggetindex_common.retrieval.request import Request
 from nuggetindex_common.retrieval.result import SearchResult
 from nuggetindex_common.storage.embedders.protocol import Vectors, no_vectors
+from nuggetindex_common.storage.ledger import Ledger
 from nuggetindex_common.storage.ledger.database import scalar
+from nuggetindex_common.storage.location import open_stores
 
 UNDATED_LEFT_OUT = "Documents with no date are left out, since they cannot be shown to have been known by then."
 
@@ -31,62 +34,64 @@ _KEPT = 2  # enough to compare two dates
 
 
 class _Past:
-    """A temporary index. It closes once the cache has dropped it and no search is using it."""
+    """A temporary index. It closes once `Pasts` has dropped it and no search is using it."""
 
     def __init__(self) -> None:
-        self.index = NuggetIndex(mode="lexical")
+        opened = ExitStack()
+        weakref.finalize(self, opened.close)
+        stores = opened.enter_context(closing(open_stores(None)))
+        ledger, choices = Ledger(stores.database), Choices(mode=LEXICAL)
+        settings = settle(ledger, choices, stores.prepare_dense)
+        self.projection = opened.enter_context(closing(Projection(stores, ledger, settings, choices)))
         self.scopes_with_undated: set[str] = set()
-        weakref.finalize(self, self.index.close)
 
 
-class _Cache:
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.pasts: dict[object, _Past] = {}
+class Pasts:
+    """The latest few earlier states of one index that were searched."""
+
+    def __init__(self, projection: Projection) -> None:
+        self._projection = projection
+        self._lock = threading.Lock()
+        self._copies: dict[object, _Past] = {}
+
+    def search(self, request: Request, known_at: int) -> SearchResult:
+        past = self._past(known_at)
+        result = searched(past.projection, request)
+        if past.scopes_with_undated.isdisjoint(request.scopes):
+            return result
+        return dataclasses.replace(result, warnings=(*result.warnings, UNDATED_LEFT_OUT))
+
+    def release(self) -> None:
+        """Remove the copies, each as soon as no search is using it."""
+        self._copies = {}
+
+    def _past(self, known_at: int) -> _Past:
+        self._projection.current()  # adopts the settings of a reindex by another process
+        copies = self._copies  # so that a copy which is under way at `release` is not kept
+        with self._lock, self._projection.ledger.database.reading() as connection:
+            newest = scalar(connection, "SELECT max(date) FROM documents WHERE date <= ?", known_at)
+            decisions = tuple(
+                (id, body) for id, body in rows(connection, "decisions", ["id"], "body") if _made_at(body) <= known_at
+            )
+            # Two times with no document and no decision between them share a copy.
+            state = (scalar(connection, "SELECT max(position) FROM changes"), newest, decisions)
+            past = copies.pop(state) if state in copies else _copied(self._projection, known_at, decisions)
+            copies[state] = past
+            if len(copies) > _KEPT:
+                del copies[next(iter(copies))]
+        return past
 
 
-_CACHES: weakref.WeakKeyDictionary[NuggetIndex, _Cache] = weakref.WeakKeyDictionary()
-
-
-def search_known_at(index: NuggetIndex, request: Request, known_at: int) -> SearchResult:
-    past = _past(index, known_at)
-    result = past.index._search(request)
-    if past.scopes_with_undated.isdisjoint(request.scopes):
-        return result
-    return dataclasses.replace(result, warnings=(*result.warnings, UNDATED_LEFT_OUT))
-
-
-def release(index: NuggetIndex) -> None:
-    """Remove an index's temporary copies, each as soon as no search is using it."""
-    _CACHES.pop(index, None)
-
-
-def _past(index: NuggetIndex, known_at: int) -> _Past:
-    projection, ledger = index._projection, index._ledger
-    projection.current()  # adopts the settings of a reindex by another process
-    cache = _CACHES.setdefault(index, _Cache())
-    with cache.lock, ledger.database.reading() as connection:
-        newest = scalar(connection, "SELECT max(date) FROM documents WHERE date <= ?", known_at)
-        decisions = tuple(
-            (id, body) for id, body in rows(connection, "decisions", ["id"], "body") if _made_at(body) <= known_at
-        )
-        # Two times with no document and no decision between them share a copy.
-        state = (scalar(connection, "SELECT max(position) FROM changes"), newest, decisions)
-        past = cache.pasts.pop(state, None) or _copied(index, known_at, decisions)
-        cache.pasts = dict([*cache.pasts.items(), (state, past)][-_KEPT:])
-    return past
-
-
-def _copied(index: NuggetIndex, known_at: int, decisions: Sequence[tuple[str, str]]) -> _Past:
-    past, dense = _Past(), index._projection.dense
-    projection = past.index._projection
-    settings = dataclasses.replace(index._projection.settings, ledger_id=projection.settings.ledger_id, vectors=None)
+def _copied(present: Projection, known_at: int, decisions: Sequence[tuple[str, str]]) -> _Past:
+    past, dense = _Past(), present.dense
+    projection = past.projection
+    settings = dataclasses.replace(present.settings, ledger_id=projection.settings.ledger_id, vectors=None)
     with projection.lock.held():
         with projection.ledger.writing() as transaction:
             transaction.put_note(*settings.as_note())
             transaction.connection.executemany("INSERT INTO decisions (id, body) VALUES (?, ?)", decisions)
             writer = EntryWriter(transaction)
-            for entry in index._ledger.entries():
+            for entry in present.ledger.entries():
                 if entry.source.date == UNDATED:
                     past.scopes_with_undated.add(entry.source.scope)
                 elif entry.source.date <= known_at:

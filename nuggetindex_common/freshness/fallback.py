@@ -2,10 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from nuggetindex_common.freshness.asked import Asked, Pause
 from nuggetindex_common.freshness.need import has_source_since, is_answered
+from nuggetindex_common.indexing.ingest import Ingest
+from nuggetindex_common.indexing.projection import Projection
+from nuggetindex_common.indexing.searching import searched
 from nuggetindex_common.model.claim import Origin
 from nuggetindex_common.model.document import GLOBAL
 from nuggetindex_common.model.errors import InputError, NuggetIndexError, StorageError
@@ -14,9 +16,6 @@ from nuggetindex_common.retrieval.question import read_question
 from nuggetindex_common.retrieval.request import Request
 from nuggetindex_common.retrieval.result import SearchResult
 from nuggetindex_common.sources.web import WebSearch
-
-if TYPE_CHECKING:
-    from nuggetindex_common.index import NuggetIndex
 
 _PAUSE_AFTER_FAILURE = 300  # seconds; without it, every search would wait for a provider that is down
 _MOST_DAYS, _MOST_RESULTS, _MOST_SECONDS = 36_500, 20, 600
@@ -55,32 +54,34 @@ class Freshness:
     def __repr__(self) -> str:
         return f"Freshness({self._web.name!r})"
 
-    def refreshed(self, index: "NuggetIndex", request: Request, result: SearchResult) -> SearchResult:
+    def _refreshed(
+        self, projection: Projection, ingest: Ingest, request: Request, result: SearchResult
+    ) -> SearchResult:
         """The result with what the web adds to it, or the same result if the web is not needed or fails."""
         # Web results could never pass a `where`, and an audit must not change what it looks at.
         if request.scopes != (GLOBAL,) or request.where or request.view == "all" or not request.k:
             return result
-        today, settings = now(), index._projection.settings
+        today, settings = now(), projection.settings
         question = read_question(request.query, request.as_of, today)
         if is_answered(question.text, result, settings.vocabulary):
             return result
-        asked = Asked(index._ledger, settings.ledger_id, _query(request))
+        asked = Asked(projection.ledger, settings.ledger_id, _query(request))
         if pause := asked.pause(today):
             return _warned(result, pause.warning)
-        if has_source_since(index._ledger, min(question.end, today) - self._stale_after, today):
+        if has_source_since(projection.ledger, min(question.end, today) - self._stale_after, today):
             return result
         after_failure = today + min(self._pause, _PAUSE_AFTER_FAILURE)
         try:
             if not asked.claim(today, Pause(after_failure)):
                 return result
-            index._ingest.add(self._web.documents(_query(request)), Origin.WEB)
+            ingest.add(self._web.documents(_query(request)), Origin.WEB)
             asked.remember(Pause(today + self._pause))
         except NuggetIndexError as error:
             warning = f"The web search failed, so this result may be out of date: {error}"
             with suppress(StorageError):
                 asked.remember(Pause(after_failure, warning))
             return _warned(result, warning)
-        return index._search(request)
+        return searched(projection, request)
 
 
 def _query(request: Request) -> str:

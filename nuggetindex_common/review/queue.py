@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
+from nuggetindex_common.indexing.retrievals import Counted
 from nuggetindex_common.model.decision import Action, Decisions
 from nuggetindex_common.model.hashing import content_hash
 from nuggetindex_common.model.nugget import Basis, Nugget, Status
 from nuggetindex_common.model.record import AGAINST_DECISION, CHALLENGE, DISPUTE, OVERTURN, UNCONFIRMED, Record
 from nuggetindex_common.model.time import now
-from nuggetindex_common.review.retrievals import Counted
 from nuggetindex_common.review.rivals import is_ruled_out, predecessors_of, rivals_of, successors_of
 from nuggetindex_common.storage.sparse import Snapshot
 from nuggetindex_common.storage.sparse.fields import UNDER_REVIEW

@@ -10,7 +10,7 @@ from reindex_parts import SCHEMA, Hashing
 from scenario_runner import CASES, run_case
 
 from nuggetindex_common import Document, NuggetIndex, Review
-from nuggetindex_common.audit import export_index, import_index, known_at
+from nuggetindex_common.audit import export_index, import_index
 from nuggetindex_common.frameworks.catalog import Card, Catalog
 from nuggetindex_common.freshness.asked import Asked, Pause
 from nuggetindex_common.indexing import projection
@@ -91,8 +91,8 @@ def test_decisions_and_the_past_work(backend):
         review.merge_names("Norvik", "Zenit")
         assert len(index.disputes()) == 1
         assert has_every_vector(index)
-        [past] = known_at._CACHES[index].pasts.values()
-        copy = past.index._stores.folder
+        [past] = index._pasts._copies.values()
+        copy = past.projection._stores.folder
         del past
     assert not copy.exists()
 

@@ -9,6 +9,7 @@ from tantivy import Query
 
 from nuggetindex_common.audit.timeline import timeline_records
 from nuggetindex_common.indexing.listing import one_record
+from nuggetindex_common.indexing.searching import searched
 from nuggetindex_common.language.names import is_name
 from nuggetindex_common.model.decision import Action, Decision
 from nuggetindex_common.model.errors import InputError
@@ -39,7 +40,7 @@ class Api:
     WRITES = ("decide", "name", "multi_valued", "correct", "judge", "undo")
 
     def __init__(self, index: "NuggetIndex", by: str | None = None, scopes: Iterable[str] = ()) -> None:
-        self._index, self._ledger, self._projection = index, index._ledger, index._projection
+        self._ledger, self._projection = index._ledger, index._projection
         self._review = Review(index, by)
         self._scopes = visible_scopes(scopes)
         self._drawing = threading.Lock()
@@ -61,8 +62,8 @@ class Api:
 
     def search(self, q: str, as_of: str = "") -> Json:
         """Not through `NuggetIndex.search`: looking around is not retrieval, and must not set off a web search."""
-        result = self._index._search(checked_request(q, as_of=as_of or None, scopes=self._scopes))
-        ever = self._index._search(checked_request(q, view="all", scopes=self._scopes))
+        result = searched(self._projection, checked_request(q, as_of=as_of or None, scopes=self._scopes))
+        ever = searched(self._projection, checked_request(q, view="all", scopes=self._scopes))
         edges = {bound(edge) for hit in ever.hits for side in hit._sides for edge in (side.start, side.end)}
         start, end = (moment and to_seconds(moment) for moment in (result.time.start, result.time.end))
         return {
