@@ -11,12 +11,10 @@ from pydantic import ConfigDict, model_validator
 
 from nuggetindex_common import NuggetIndex, Policy
 from nuggetindex_common.frameworks.governance import Governor
-from nuggetindex_common.frameworks.options import check_options
+from nuggetindex_common.frameworks.options import GOVERNOR_OPTIONS, check_options
 from nuggetindex_common.frameworks.reading import MetadataKeys
 from nuggetindex_common.model.time import TimeLike
 from nuggetindex_langchain.chunks import chunks_of
-
-_OPTIONS = ("as_of", "view", "scopes", "strict")
 
 
 class GovernanceCompressor(BaseDocumentCompressor):
@@ -64,7 +62,7 @@ class GovernanceCompressor(BaseDocumentCompressor):
         return GovernedRetriever(retriever=retriever, compressor=self)
 
     def _options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _OPTIONS}
+        return {name: getattr(self, name) for name in GOVERNOR_OPTIONS}
 
     def _governor(self) -> Governor:
         return Governor(self.index, self.metadata_keys, self.predicates, self.policy)
@@ -79,13 +77,13 @@ class GovernedRetriever(BaseRetriever):
     def _get_relevant_documents(
         self, query: str, *, run_manager: CallbackManagerForRetrieverRun, **options: Any
     ) -> list[Document]:
-        ours = {name: options.pop(name) for name in _OPTIONS if name in options}
+        ours = {name: options.pop(name) for name in GOVERNOR_OPTIONS if name in options}
         found = self.retriever.invoke(query, {"callbacks": run_manager.get_child()}, **options)
         return self.compressor.compress_documents(found, query, **ours)
 
     async def _aget_relevant_documents(
         self, query: str, *, run_manager: AsyncCallbackManagerForRetrieverRun, **options: Any
     ) -> list[Document]:
-        ours = {name: options.pop(name) for name in _OPTIONS if name in options}
+        ours = {name: options.pop(name) for name in GOVERNOR_OPTIONS if name in options}
         found = await self.retriever.ainvoke(query, {"callbacks": run_manager.get_child()}, **options)
         return await self.compressor.acompress_documents(found, query, **ours)

@@ -9,13 +9,11 @@ from pydantic import ConfigDict, Field, model_validator
 
 from nuggetindex_common import NuggetIndex, Policy
 from nuggetindex_common.frameworks.governance import Governed, Governor
-from nuggetindex_common.frameworks.options import check_options
+from nuggetindex_common.frameworks.options import GOVERNOR_OPTIONS, check_options
 from nuggetindex_common.frameworks.reading import MetadataKeys
 from nuggetindex_common.model.time import TimeLike
 from nuggetindex_llamaindex.chunks import chunks_of
 from nuggetindex_llamaindex.query import options_of
-
-_OPTIONS = ("as_of", "view", "scopes", "strict")
 
 
 class GovernancePostprocessor(BaseNodePostprocessor):
@@ -50,12 +48,12 @@ class GovernancePostprocessor(BaseNodePostprocessor):
         self, nodes: list[NodeWithScore], query_bundle: QueryBundle | None = None
     ) -> list[NodeWithScore]:
         query = query_bundle.query_str if query_bundle else ""
-        options = self._options() | options_of(query_bundle, _OPTIONS)
+        options = self._options() | options_of(query_bundle, GOVERNOR_OPTIONS)
         governed = self._governor().govern(chunks_of(scored.node for scored in nodes), query, **options)
         return [_edited(scored, kept) for scored, kept in zip(nodes, governed, strict=True) if kept]
 
     def _options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _OPTIONS}
+        return {name: getattr(self, name) for name in GOVERNOR_OPTIONS}
 
     def _governor(self) -> Governor:
         return Governor(self.index, self.metadata_keys, self.predicates, self.policy)

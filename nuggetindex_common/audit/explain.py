@@ -8,7 +8,6 @@ from pydantic import BaseModel, ConfigDict
 from nuggetindex_common.audit.wording import one_line, period, quotation
 from nuggetindex_common.indexing.listing import as_nuggets, one_record
 from nuggetindex_common.indexing.projection import Projection
-from nuggetindex_common.model.claim import Stance
 from nuggetindex_common.model.decision import DECIDED
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.nugget import Basis, Evidence, Nugget, Rank, Status
@@ -106,11 +105,7 @@ def _is_rival(record: Record, other: Record) -> bool:
     if other.id == record.parent_id or other.parent_id == record.id:
         return True
     meets = other.start <= record.end and record.start <= other.end
-    return bool(record.contest) and other.contest == record.contest and meets and _side(other) != _side(record)
-
-
-def _side(record: Record) -> tuple[str, bool]:
-    return record.value, record.stance in (Stance.DENIES, Stance.ENDS)
+    return bool(record.contest) and other.contest == record.contest and meets and other.side != record.side
 
 
 def _rule(record: Record) -> Rule:

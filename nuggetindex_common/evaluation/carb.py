@@ -5,7 +5,6 @@ Tuples are compared word by word in three slots, and only if their relations sha
 tuple's best match; precision pairs them one to one. Unlike CaRB's own scorer, this ignores case and punctuation.
 """
 
-import argparse
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ from typing import NamedTuple
 from nuggetindex_common.construction.extract.protocol import Job, Triple
 from nuggetindex_common.construction.extract.rules import RuleExtractor
 from nuggetindex_common.construction.vocabulary import Vocabulary
+from nuggetindex_common.evaluation.script import print_scores
 from nuggetindex_common.language.words import words
 from nuggetindex_common.model.document import Document
 from nuggetindex_common.model.errors import InputError
@@ -114,14 +114,7 @@ def _untokenized(text: str) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Measure the rule extractor's triples on CaRB.")
-    parser.add_argument("file", type=Path, help="a gold .tsv file")
-    try:
-        scores = measure(parser.parse_args().file)
-    except (InputError, OSError) as error:
-        parser.error(str(error))
-    for name, score in scores._asdict().items():
-        print(f"{name.replace('_', ' '):<25}{score:{'.3f' if isinstance(score, float) else 'd'}}")
+    print_scores(measure, "Measure the rule extractor's triples on CaRB.", "file", "a gold .tsv file")
 
 
 if __name__ == "__main__":

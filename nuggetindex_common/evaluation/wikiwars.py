@@ -5,13 +5,13 @@ A mention detects a tagged expression if their spans overlap. Its value is right
 or lies inside it where the tag marks a part ("late 1944").
 """
 
-import argparse
 import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from nuggetindex_common.evaluation.script import print_scores
 from nuggetindex_common.language.dates import TimeMention, find_times, parse_period
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.time import Period
@@ -121,14 +121,7 @@ def _strip_tags(tagged: str) -> tuple[str, list[Expression]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Measure the date grammar on WikiWars.")
-    parser.add_argument("folder", type=Path, help="the folder of *.key.xml files")
-    try:
-        scores = measure(parser.parse_args().folder)
-    except (InputError, OSError) as error:
-        parser.error(str(error))
-    for name, score in scores._asdict().items():
-        print(f"{name.replace('_', ' '):<25}{score:{'.3f' if isinstance(score, float) else 'd'}}")
+    print_scores(measure, "Measure the date grammar on WikiWars.", "folder", "the folder of *.key.xml files")
 
 
 if __name__ == "__main__":

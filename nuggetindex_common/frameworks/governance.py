@@ -14,7 +14,6 @@ from nuggetindex_common.index import NuggetIndex
 from nuggetindex_common.indexing.settings import LEXICAL, Choices, Settings
 from nuggetindex_common.language.dates import format_period
 from nuggetindex_common.language.words import table, words
-from nuggetindex_common.model.claim import Stance
 from nuggetindex_common.model.document import GLOBAL, Document
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.nugget import Basis, Status
@@ -125,7 +124,7 @@ class _Judge:
             sentence.notes[f"Until {format_period(Period(record.end, record.end + DAY, Grain.DAY))}"] = None
 
     def _rivals(self, record: Record, key_mates: list[Record]) -> list[Record]:
-        others = [other for other in key_mates if other.contest == record.contest and _side(other) != _side(record)]
+        others = [other for other in key_mates if other.contest == record.contest and other.side != record.side]
         disputed = [other for other in others if any(phase[2] == Status.CONTESTED for phase in other.phases)]
         return [other for other in disputed if self._filter.admit(other)] or disputed
 
@@ -136,10 +135,6 @@ class _Judge:
         if record.start >= self._question.end:
             return "It is from after the time asked."
         return "It had ended by the time asked." if record.end_basis == Basis.STATED else record.reason
-
-
-def _side(record: Record) -> tuple[str, bool]:
-    return record.value, record.stance in (Stance.DENIES, Stance.ENDS)
 
 
 def _edited(text: str, sentences: dict[tuple[int, int], _Sentence]) -> str:

@@ -9,6 +9,7 @@ from nuggetindex_common.model.time import parse_time
 from nuggetindex_common.retrieval.request import checked_request
 
 SEARCH_OPTIONS = ("k", "as_of", "view", "scopes", "where", "strict", "max_tokens", "known_at")
+GOVERNOR_OPTIONS = ("as_of", "view", "scopes", "strict")
 
 _INDEX_OPTIONS = ("location", "mode", "extractor", "embedder", "vectors", "schema", "policy", "freshness")
 

@@ -35,6 +35,7 @@ from nuggetindex_common.storage.ledger.transaction import Transaction
 Item = TypeVar("Item", Document, Fact)
 
 EMPTY, UNCHANGED = "empty text", "already in the index"
+_OVERWRITTEN = "a later document in the same call has its id, date and part; give chunks different values of `part`"
 
 EXTRACTOR_NOTE = "extractor"
 """Names the extractor that built the index. It reads "rules" only while no other has added a document."""
@@ -238,9 +239,6 @@ def first_failure(failed: Sequence[tuple[str, str]]) -> str:
     source_id, cause = failed[0]
     others = f" and {len(failed) - 1} more" if len(failed) > 1 else ""
     return f"{source_id!r}{others}: {cause}"
-
-
-_OVERWRITTEN = "a later document in the same call has its id, date and part; give chunks different values of `part`"
 
 
 def _as_facts(facts: Any) -> Iterator[Any]:

@@ -40,6 +40,9 @@ class Stance(IntEnum):
     MENTIONS = 4  # a hedge, a question or a "former"
 
 
+AFFIRMING = (Stance.HOLDS, Stance.BEGINS)
+
+
 class Aspect(IntEnum):
     """How a sentence sits in time."""
 

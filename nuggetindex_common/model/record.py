@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from nuggetindex_common.model.claim import Stance
 from nuggetindex_common.model.nugget import Basis, Evidence, Kind, Nugget, Rank, Status, Validity
 from nuggetindex_common.model.time import to_datetime
 
@@ -74,6 +75,11 @@ class Record(NamedTuple):
     def opens_document(self) -> bool:
         start: int = self.evidence[0][4]
         return start < 3
+
+    @property
+    def side(self) -> tuple[str, bool]:
+        """Its value, and whether it denies that. Nuggets on one side are never rivals."""
+        return self.value, self.stance in (Stance.DENIES, Stance.ENDS)
 
     def status_at(self, moment: int) -> str:
         """A nugget whose successor is only announced is not yet deprecated."""

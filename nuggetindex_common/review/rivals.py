@@ -32,13 +32,8 @@ def is_ruled_out(record: Record) -> bool:
 
 
 def _opposes(record: Record, other: Record) -> bool:
-    is_same_side = record.value == other.value and _denies(record) == _denies(other)
     is_asserted = Stance.MENTIONS not in (record.stance, other.stance)
-    return bool(record.contest) and other.contest == record.contest and is_asserted and not is_same_side
-
-
-def _denies(record: Record) -> bool:
-    return record.stance in (Stance.DENIES, Stance.ENDS)
+    return bool(record.contest) and other.contest == record.contest and is_asserted and other.side != record.side
 
 
 def _clash(record: Record, other: Record) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from nuggetindex_common.construction.resolve.standing import Mark, Standing
 from nuggetindex_common.construction.resolve.values import ABSTAINS
-from nuggetindex_common.model.claim import Aspect, Stance
+from nuggetindex_common.model.claim import AFFIRMING, Aspect, Stance
 from nuggetindex_common.model.decision import Action, Decision, Decisions, Role
 from nuggetindex_common.model.nugget import Basis, Rank, Status
 from nuggetindex_common.model.record import AGAINST_DECISION
@@ -19,7 +19,6 @@ Rules = Callable[[list[Standing]], None]
 """The other rules."""
 
 _UPHOLDING = (Action.PREFER, Action.KEEP_BOTH)
-_AFFIRMING = (Stance.HOLDS, Stance.BEGINS)
 _OUTCOME = ("start_by", "end", "end_from", "end_basis", "reason", "successor")
 
 
@@ -184,7 +183,7 @@ def _overrule(rival: Standing, reign: _Reign) -> None:
 
 
 def _side(standing: Standing) -> tuple[str, bool]:
-    return standing.side or standing.value, standing.claim.assertion.stance in _AFFIRMING
+    return standing.side or standing.value, standing.claim.assertion.stance in AFFIRMING
 
 
 def _agree(one: Standing, other: Standing) -> bool:

@@ -21,7 +21,7 @@ from nuggetindex_common.construction.resolve.succession import (
 )
 from nuggetindex_common.construction.resolve.values import ABSTAINS, same_values, sides
 from nuggetindex_common.construction.resolve.vote import vote
-from nuggetindex_common.model.claim import Claim, Origin, Stance
+from nuggetindex_common.model.claim import AFFIRMING, Claim, Origin, Stance
 from nuggetindex_common.model.decision import Decisions
 from nuggetindex_common.model.policy import Policy
 from nuggetindex_common.model.record import UNCONFIRMED, Record
@@ -30,8 +30,6 @@ from nuggetindex_common.model.time import EARLIEST
 
 Renames = Mapping[str, Mapping[str, str]]
 """By scope, the one name that stands for each of a subject's names."""
-
-_AFFIRMING = (Stance.HOLDS, Stance.BEGINS)
 
 
 def resolve(
@@ -88,7 +86,7 @@ def _confirmed(standings: list[Standing]) -> list[Standing]:
 
 
 def _govern(standings: list[Standing], policy: Policy, *, functional: bool) -> None:
-    affirming = [standing for standing in standings if standing.claim.assertion.stance in _AFFIRMING]
+    affirming = [standing for standing in standings if standing.claim.assertion.stance in AFFIRMING]
     endings = _by_side(standing for standing in standings if standing.claim.assertion.stance == Stance.ENDS)
     denials = _by_side(standing for standing in standings if standing.claim.assertion.stance == Stance.DENIES)
     for side, own in _by_side(affirming).items():
@@ -168,7 +166,7 @@ def _by_side(standings: Iterable[Standing]) -> dict[str, list[Standing]]:
 
 
 def _polarity(standing: Standing) -> str:
-    return "yes" if standing.claim.assertion.stance in _AFFIRMING else "no"
+    return "yes" if standing.claim.assertion.stance in AFFIRMING else "no"
 
 
 def _fixed_order(claim: Claim) -> tuple[int, int, int, str]:

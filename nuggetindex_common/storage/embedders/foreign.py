@@ -1,11 +1,11 @@
 """The user's own embedding object, recognised by its methods so that no framework is imported."""
 
 import os
-import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from nuggetindex_common.model.errors import ModelError, NuggetIndexError
+from nuggetindex_common.model.services import SECRET_ATTRIBUTE, URL_SECRETS
 from nuggetindex_common.storage.embedders.protocol import OutputCheck, Vectors, encodable, no_vectors
 
 
@@ -23,8 +23,6 @@ MODEL_ATTRIBUTES = ("model", "model_name", "model_id", "repo_id", "deployment", 
 DIMENSION_ATTRIBUTES = ("dimensions", "dimension", "dimensionality", "output_dimensionality", "embed_dim", "size")
 WRAPPED_ATTRIBUTES = ("underlying_embeddings", "_langchain_embedding")
 UNSET_MODEL = "unknown"  # LlamaIndex's default
-SECRET_ATTRIBUTE = re.compile(r"key|token$|secret|password", re.IGNORECASE)
-URL_SECRETS = re.compile(r"(?<=://)[^/\s]*@|\?[^\s'\"]*=[^\s'\"]*")
 
 
 class ForeignEmbedder:

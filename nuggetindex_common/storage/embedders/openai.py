@@ -4,10 +4,9 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
-from urllib.parse import urlsplit
 
 from nuggetindex_common.model.errors import InputError, ModelError
-from nuggetindex_common.storage.embedders.foreign import URL_SECRETS
+from nuggetindex_common.model.services import KEY_FOR_OPEN_SERVERS, URL_SECRETS, check_endpoint, key_to_send
 from nuggetindex_common.storage.embedders.protocol import OutputCheck, Vectors, encodable, no_vectors
 
 if TYPE_CHECKING:
@@ -17,7 +16,6 @@ MAX_TEXTS_PER_CALL = 2048
 # A token is at least one byte, so limits on bytes keep within the limits on tokens with no tokenizer.
 MAX_BYTES_PER_CALL = 300_000
 MAX_BYTES_PER_TEXT = 8_000
-KEY_FOR_OPEN_SERVERS = "not-needed"  # the SDK refuses to start without one
 ADVICE_BY_STATUS = {
     401: "Check the API key.",
     403: "Check that the API key may use this model.",
@@ -48,17 +46,14 @@ class OpenAIEmbedder:
     ) -> None:
         if not isinstance(model, str) or not model.strip():
             raise InputError('OpenAIEmbedder needs the name of a model, such as "text-embedding-3-small".')
-        if base_url is not None and not _is_web_address(base_url):
-            raise InputError('base_url must be an http or https address, such as "http://localhost:11434/v1".')
+        check_endpoint(base_url, api_key)
         if not 1 <= batch_size <= MAX_TEXTS_PER_CALL:
             raise InputError(f"batch_size must be from 1 to {MAX_TEXTS_PER_CALL}, not {batch_size}.")
         if dimensions is not None and dimensions < 1:
             raise InputError(f"dimensions must be positive, not {dimensions}.")
         self._model = model
         self._base_url = base_url
-        self._api_key = (api_key or (None if base_url else os.environ.get("OPENAI_API_KEY")) or "").strip()
-        if not (self._api_key.isascii() and self._api_key.isprintable()):
-            raise InputError("The API key has a line break or another character that no key has. Copy it again.")
+        self._api_key = key_to_send(base_url, api_key)
         self._dimensions = dimensions
         self._batch_size = batch_size
         self._timeout = timeout
@@ -133,11 +128,3 @@ class OpenAIEmbedder:
             cause = cause.replace(self._api_key, "***")  # servers echo a wrong key
         cause = URL_SECRETS.sub("", cause)[:500]
         return ModelError(f"The embedder {self.name} failed ({cause}). {ADVICE_BY_STATUS.get(status, DEFAULT_ADVICE)}")
-
-
-def _is_web_address(url: str) -> bool:
-    try:
-        parts = urlsplit(url)
-        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
-    except ValueError:
-        return False

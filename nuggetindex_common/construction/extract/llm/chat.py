@@ -8,8 +8,7 @@ from email.utils import parsedate_to_datetime
 from typing import NamedTuple, Protocol
 
 from nuggetindex_common.model.errors import ModelError
-
-URL_SECRETS = re.compile(r"(?<=://)[^/\s]*@|\?[^\s'\"]*=[^\s'\"]*")
+from nuggetindex_common.model.services import URL_SECRETS
 
 _KEY_ADVICE = "Check the API key: api_key=, or NUGGETS_LLM_API_KEY on the command line."
 _HALTING = {

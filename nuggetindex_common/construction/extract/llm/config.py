@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass, field
-from urllib.parse import urlsplit
 
 from nuggetindex_common.model.errors import InputError
+from nuggetindex_common.model.services import check_endpoint
 
 LIST_PRICES = {
     "gpt-4o": (2.50, 10.00),
@@ -45,11 +45,7 @@ class LLMConfig:
     def __post_init__(self) -> None:
         if not isinstance(self.model, str):
             raise InputError("`model` must be a model's name. Pass a chat model itself as LLMExtractor(chat_model).")
-        if self.base_url is not None and not _is_http(self.base_url):
-            raise InputError('base_url must be an http or https address, such as "http://localhost:11434/v1".')
-        key = "" if self.api_key is None else self.api_key
-        if not isinstance(key, str):
-            raise InputError(f"The API key is a {type(key).__name__}. Give a string.")
+        check_endpoint(self.base_url, self.api_key)
         for name in (*_LEAST_COUNTS, *_AMOUNTS):
             self._check_number(name)
         if not self.timeout:
@@ -69,11 +65,3 @@ class LLMConfig:
         kind, what = (int, "a whole number") if name in _LEAST_COUNTS else ((int, float), "a number")
         if isinstance(value, bool) or not isinstance(value, kind) or not least <= value < math.inf:
             raise InputError(f"{name} must be {what} of at least {least}, not {value!r}.")
-
-
-def _is_http(url: object) -> bool:
-    try:
-        parts = urlsplit(url if isinstance(url, str) and url.isprintable() else "")
-        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
-    except ValueError:
-        return False

@@ -1,15 +1,14 @@
 """A LangChain chat model or a LlamaIndex LLM, recognised by its methods."""
 
-import re
 import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from nuggetindex_common.construction.extract.llm.chat import URL_SECRETS, Reply, failure
+from nuggetindex_common.construction.extract.llm.chat import Reply, failure
+from nuggetindex_common.model.services import SECRET_ATTRIBUTE, URL_SECRETS
 
 _MODEL_ATTRIBUTES = ("model_name", "model", "model_id", "repo_id", "deployment_name", "model_path")
 _WRAPPED_ATTRIBUTES = ("bound", "runnable", "default", "llm", "_llm")
-_SECRET_ATTRIBUTE = re.compile(r"key|token$|secret|password", re.IGNORECASE)
 _DEEPEST_WRAPPING = 5
 _STOP_FIELDS = ("finish_reason", "stop_reason", "done_reason", "stopReason")
 _CUT_SHORT = ("length", "max_tokens", "max_output_tokens")
@@ -93,7 +92,7 @@ def _secrets(model: object) -> Iterator[str]:
         for attribute, value in getattr(layer, "__dict__", {}).items():
             if _has(value, "get_secret_value"):
                 yield str(value.get_secret_value())
-            elif isinstance(value, str) and _SECRET_ATTRIBUTE.search(attribute):
+            elif isinstance(value, str) and SECRET_ATTRIBUTE.search(attribute):
                 yield value
 
 

@@ -9,6 +9,7 @@ from nuggetindex_common.construction.extract.llm.chat import Halt, Reply, Transi
 from nuggetindex_common.construction.extract.llm.config import LLMConfig
 from nuggetindex_common.construction.extract.llm.reply import RESPONSE_SCHEMA
 from nuggetindex_common.model.errors import InputError, ModelError
+from nuggetindex_common.model.services import KEY_FOR_OPEN_SERVERS, key_to_send
 
 if TYPE_CHECKING:
     from openai import OpenAI
@@ -20,7 +21,6 @@ _FORMATS = (
 )
 _ABOUT_FORMAT = re.compile(r"response.format|json.(?:schema|object|mode)|structured.output|guided|grammar", re.I)
 _REJECTED = (400, 415, 422, 500, 501)
-_KEY_FOR_OPEN_SERVERS = "not-needed"  # the SDK refuses to start without one
 
 
 class _ErrorInBody(Exception):
@@ -38,9 +38,7 @@ class OpenAIChat:
             raise InputError('The LLM extractor needs the name of a model: LLMConfig(model="..."), or --model.')
         self.model = self.name = config.model.strip()
         self._config = config
-        self._key = (config.api_key or (None if config.base_url else os.environ.get("OPENAI_API_KEY")) or "").strip()
-        if not (self._key.isascii() and self._key.isprintable()):
-            raise InputError("The API key holds a line break or another character that no key has. Copy it again.")
+        self._key = key_to_send(config.base_url, config.api_key)
         self._client: OpenAI | None = None
         self._connecting = threading.Lock()
         self._format = 0
@@ -90,7 +88,7 @@ class OpenAIChat:
                     raise Halt("The LLM extractor has no key. Set OPENAI_API_KEY, or pass api_key= or base_url=.")
                 self._client = OpenAI(
                     base_url=self._config.base_url,
-                    api_key=self._key or _KEY_FOR_OPEN_SERVERS,
+                    api_key=self._key or KEY_FOR_OPEN_SERVERS,
                     timeout=self._config.timeout,
                     max_retries=0,  # the SDK would retry an exhausted quota, and each thread would back off alone
                 )
