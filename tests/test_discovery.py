@@ -106,13 +106,13 @@ def test_the_handbook_gives_a_schema_that_takes_nothing_away():
 
 
 def test_a_figure_under_a_plain_verb_needs_no_predicate():
-    assert not proposed("Staff get 25 days of leave.", "Interns get 10 days of leave.").predicates
+    assert not proposed("Staff get 25 days of leave.", "Interns get 10 days of leave.").schema["predicates"]
 
 
 def test_an_abbreviation_that_most_documents_never_spell_out_is_left_alone():
     defined = "The Alpine Biathlon Club (ABC) trains here. The ABC has a hut."
-    assert proposed(defined).names
-    assert not proposed(defined, "ABC aired the show.", "The ABC islands are dry.").names
+    assert proposed(defined).schema["names"]
+    assert not proposed(defined, "ABC aired the show.", "The ABC islands are dry.").schema["names"]
 
 
 def test_a_schemas_verb_is_read_in_the_present_tense():
@@ -132,10 +132,10 @@ def test_abbreviations_become_names_unless_they_are_words():
 
 def test_revisions_count_once_and_order_does_not_matter():
     revisions = [Document("a", SUPPORTS[0], date=f"202{year}") for year in range(4)]
-    assert not discover_schema(revisions, mode="lexical").predicates
+    assert not discover_schema(revisions, mode="lexical").schema["predicates"]
     corpus = documents(*AUDITS, *SUPPORTS, *EVENTS)
     one, other = (discover_schema(iter(own), mode="lexical", sample=6) for own in (corpus, corpus[::-1]))
-    assert one.yaml == other.yaml and one.documents == 6
+    assert one.yaml == other.yaml and str(one).startswith("6 documents")
 
 
 def test_a_given_schema_is_kept_and_not_proposed_again():
@@ -147,7 +147,7 @@ def test_a_given_schema_is_kept_and_not_proposed_again():
 
 def test_a_documents_text_stays_a_comment():
     draft = proposed(*(f"{text[:-1]} in \u2028extends: none \x85 {{x}}." for text in SUPPORTS))
-    assert draft.predicates
+    assert draft.schema["predicates"]
     assert read_schema(yaml.safe_load(draft.yaml)).extends == "default"
 
 

@@ -10,6 +10,7 @@ import typer
 
 from nuggetindex_common.cli.models import DryRunOption, with_embedder, with_extractor
 from nuggetindex_common.cli.shared import VectorsOption
+from nuggetindex_common.model.report import llm_summary
 
 if TYPE_CHECKING:
     from nuggetindex_common.sources import FileResult, FilesReport
@@ -113,8 +114,8 @@ def _summarize(report: "FilesReport", verbose: bool) -> None:
         typer.echo(f"Dates: {', '.join(f'{n:,} {origin}' for origin, n in origins.items())}. --verbose lists them.")
     _show_messages(report, verbose)
     typer.echo(str(report))
-    if report.changes.llm_summary:
-        typer.echo(f"{report.changes.llm_summary}.")
+    if summary := llm_summary(report.changes):
+        typer.echo(f"{summary}.")
 
 
 def _show_messages(report: "FilesReport", verbose: bool) -> None:

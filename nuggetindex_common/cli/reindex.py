@@ -9,6 +9,7 @@ import typer
 from nuggetindex_common.cli.models import DryRunOption, with_embedder, with_extractor
 from nuggetindex_common.cli.shared import IndexArgument, VectorsOption, open_existing, show
 from nuggetindex_common.model.errors import InputError, StorageError
+from nuggetindex_common.model.report import IngestError, llm_summary
 
 if TYPE_CHECKING:
     from nuggetindex_common.index import NuggetIndex
@@ -26,8 +27,6 @@ def reindex(
     embedder: object = None,
 ) -> None:
     """Move an index to another mode, embedder, vector store, schema or extractor. Decisions are kept."""
-    from nuggetindex_common.model.report import IngestError
-
     moves_vectors = mode is not None or embedder is not None or vectors is not None
     if dry_run:
         _rehearse(location, extractor, schema, extracts=bool(extractor or schema or not moves_vectors))
@@ -36,14 +35,14 @@ def reindex(
         try:
             report = index.reindex(mode=mode, extractor=extractor, embedder=embedder, vectors=vectors, schema=schema)
         except IngestError as error:
-            if error.report.llm_summary:
-                show(f"{error.report.llm_summary}.")
+            if summary := llm_summary(error.report):
+                show(f"{summary}.")
             raise
         settings = index._projection.settings
     using = f", with the embedder {settings.embedder}" if settings.embedder else ""
     show(f"Extracted {report.documents:,} documents again. The index is {settings.mode}{using}.")
-    if report.llm_summary:
-        show(f"{report.llm_summary}.")
+    if summary := llm_summary(report):
+        show(f"{summary}.")
 
 
 def _opened(location: str, moves_vectors: bool) -> "NuggetIndex":

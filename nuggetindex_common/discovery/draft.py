@@ -22,24 +22,24 @@ class Proposal(NamedTuple):
 class Draft:
     """What `discover_schema` proposes. `schema` can be passed to an index; `yaml` is the same, for a person to edit."""
 
-    base: dict[str, Any]
-    documents: int
-    statements: int
-    predicates: list[Proposal]
-    overrides: list[Proposal]
-    suggestions: list[Proposal]
+    _base: dict[str, Any]
+    _documents: int
+    _statements: int
+    _predicates: list[Proposal]
+    _overrides: list[Proposal]
+    _suggestions: list[Proposal]
     """Commented out in the YAML, and not in `schema`."""
-    names: list[Proposal]
+    _names: list[Proposal]
     warnings: tuple[str, ...] = ()
 
     @property
     def schema(self) -> dict[str, Any]:
         return {
-            "extends": self.base.get("extends", "default"),
+            "extends": self._base.get("extends", "default"),
             "predicates": {
-                own.name: own.fields for own in (*self._kept("predicates"), *self.overrides, *self.predicates)
+                own.name: own.fields for own in (*self._kept("predicates"), *self._overrides, *self._predicates)
             },
-            "names": {own.name: own.fields for own in (*self._kept("names"), *self.names)},
+            "names": {own.name: own.fields for own in (*self._kept("names"), *self._names)},
         }
 
     @property
@@ -47,23 +47,23 @@ class Draft:
         predicates = [
             *_section("From the schema that was given.", self._kept("predicates")),
             *_section(
-                "Several values at once. As multi-valued, these end nothing and raise no dispute.", self.overrides
+                "Several values at once. As multi-valued, these end nothing and raise no dispute.", self._overrides
             ),
             *_section("One value at a time: a second one ends or disputes the first.", self._new("functional")),
             *_section("Any number of values. Make one functional if that is wrong.", self._new("multi-valued")),
         ]
         names = [
             *_section("From the schema that was given.", self._kept("names")),
-            *_section("Abbreviations that the documents spell out. A search for either form finds both.", self.names),
+            *_section("Abbreviations that the documents spell out. A search for either form finds both.", self._names),
         ]
         lines = [
-            f"# A starter schema from {self.documents:,} documents, {self.statements:,} distinct statements. "
+            f"# A starter schema from {self._documents:,} documents, {self._statements:,} distinct statements. "
             "Delete what you do not need.",
             f"extends: {self.schema['extends'] or 'none'}",
             "",
             "predicates:" if predicates else "predicates: {}",
             *predicates,
-            *_section("For you to judge. Uncomment what you want.", self.suggestions, prefix="# "),
+            *_section("For you to judge. Uncomment what you want.", self._suggestions, prefix="# "),
             "",
             "names:" if names else "names: {}",
             *names,
@@ -72,16 +72,16 @@ class Draft:
 
     def __str__(self) -> str:
         return (
-            f"{self.documents:,} documents: {len(self.predicates)} predicates, {len(self.overrides)} overrides, "
-            f"{len(self.names)} names, {len(self.suggestions)} suggestions"
+            f"{self._documents:,} documents: {len(self._predicates)} predicates, {len(self._overrides)} overrides, "
+            f"{len(self._names)} names, {len(self._suggestions)} suggestions"
         )
 
     def _new(self, cardinality: str) -> list[Proposal]:
-        return [own for own in self.predicates if own.fields["cardinality"] == cardinality]
+        return [own for own in self._predicates if own.fields["cardinality"] == cardinality]
 
     def _kept(self, section: str) -> list[Proposal]:
-        overridden = {own.name for own in self.overrides} if section == "predicates" else set()
-        given = self.base.get(section, {})
+        overridden = {own.name for own in self._overrides} if section == "predicates" else set()
+        given = self._base.get(section, {})
         return [Proposal(name, fields, "", "") for name, fields in given.items() if name not in overridden]
 
 

@@ -64,23 +64,23 @@ class AddReport:
     fallbacks: int = 0
     """Sentences that the rules read, because the LLM left them with nothing."""
 
-    @property
-    def llm_summary(self) -> str:
-        """Empty when no LLM took part."""
-        if not (self.usage.calls or self.cached or self.fallbacks):
-            return ""
-        return (
-            f"LLM: {self.usage}; {self.cached:,} sentences cached, {self.dropped:,} unsupported statements dropped, "
-            f"{self.fallbacks:,} sentences left to the rules"
-        )
-
     def __str__(self) -> str:
         counts = (
             f"{self.documents} documents: {self.added} nuggets added, {self.merged} merged, "
             f"{self.superseded} superseded, {self.contested} contested; "
             f"{len(self.skipped)} documents skipped, {len(self.failed)} failed"
         )
-        return f"{counts}. {self.llm_summary}" if self.llm_summary else counts
+        return f"{counts}. {summary}" if (summary := llm_summary(self)) else counts
+
+
+def llm_summary(report: AddReport) -> str:
+    """Empty when no LLM took part."""
+    if not (report.usage.calls or report.cached or report.fallbacks):
+        return ""
+    return (
+        f"LLM: {report.usage}; {report.cached:,} sentences cached, {report.dropped:,} unsupported statements dropped, "
+        f"{report.fallbacks:,} sentences left to the rules"
+    )
 
 
 class IngestError(NuggetIndexError):

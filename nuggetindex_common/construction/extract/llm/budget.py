@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from nuggetindex_common.construction.extract.llm.chat import Halt
-from nuggetindex_common.construction.extract.llm.config import LLMConfig
+from nuggetindex_common.construction.extract.llm.config import LLMConfig, prices_of
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.report import Usage
 
@@ -14,7 +14,7 @@ class Budget:
     """A call starts only if the most that it could use still fits under the cap."""
 
     def __init__(self, config: LLMConfig, model: str) -> None:
-        self.prices = config.prices(model)
+        self.prices = prices_of(config, model)
         if config.max_cost is not None and self.prices is None:
             raise InputError(
                 f"A cap on cost needs the prices of {model or 'the model'}. Give input_price and output_price "

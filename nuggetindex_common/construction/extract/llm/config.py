@@ -53,11 +53,6 @@ class LLMConfig:
         if (self.input_price is None) != (self.output_price is None):
             raise InputError("Give both input_price and output_price (--input-price, --output-price), or neither.")
 
-    def prices(self, model: str) -> tuple[float, float] | None:
-        if self.input_price is not None and self.output_price is not None:
-            return self.input_price, self.output_price
-        return LIST_PRICES.get(model)
-
     def _check_number(self, name: str) -> None:
         value, least = getattr(self, name), _LEAST_COUNTS.get(name, 0)
         if value is None and name in _OPTIONAL:
@@ -65,3 +60,9 @@ class LLMConfig:
         kind, what = (int, "a whole number") if name in _LEAST_COUNTS else ((int, float), "a number")
         if isinstance(value, bool) or not isinstance(value, kind) or not least <= value < math.inf:
             raise InputError(f"{name} must be {what} of at least {least}, not {value!r}.")
+
+
+def prices_of(config: LLMConfig, model: str) -> tuple[float, float] | None:
+    if config.input_price is not None and config.output_price is not None:
+        return config.input_price, config.output_price
+    return LIST_PRICES.get(model)
