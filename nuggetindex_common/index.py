@@ -17,6 +17,7 @@ from nuggetindex_common.indexing.retrievals import Retrievals
 from nuggetindex_common.indexing.searching import searched
 from nuggetindex_common.indexing.settings import Choices, settle
 from nuggetindex_common.model.document import Document, Fact, stored_name
+from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.nugget import Nugget
 from nuggetindex_common.model.policy import Policy
 from nuggetindex_common.model.report import AddReport
@@ -51,6 +52,8 @@ class NuggetIndex:
         policy: Policy | None = None,
         freshness: "Freshness | None" = None,
     ) -> None:
+        if freshness and not hasattr(freshness, "_refreshed"):  # not isinstance: its module is slow to load
+            raise InputError(f"`freshness` is a {type(freshness).__name__}. Give a Freshness: Freshness('tavily').")
         self._freshness = freshness
         choices = Choices.checked(mode, embedder, schema, policy, vectors)
         chosen_extractor = as_extractor(extractor)

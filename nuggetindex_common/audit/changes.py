@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from nuggetindex_common.indexing.listing import as_nuggets
+from nuggetindex_common.indexing.projection import projection_of
 from nuggetindex_common.language.words import words
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.model.nugget import Basis, Nugget, Status
@@ -53,7 +54,7 @@ def diff(
     until = now() if end is None else to_seconds(parse_time(end, "end"))
     if until < since:
         raise InputError(f"The period ends ({end or 'now'}) before it starts ({start}). Give the earlier date first.")
-    projection, visible = index._projection, visible_scopes(scopes)
+    projection, visible = projection_of(index), visible_scopes(scopes)
     snapshot = projection.current()
     # Whole keys, because one end of a change can lie outside the period.
     keys = {record.key for record in snapshot.all() if record.scope in visible and _stirs(record, since, until)}

@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING
 
 from nuggetindex_common.audit.archive import Line, document_line, sealed
 from nuggetindex_common.audit.copying import rows
+from nuggetindex_common.indexing.projection import projection_of
 from nuggetindex_common.indexing.settings import read_settings
 from nuggetindex_common.model.errors import InputError
 from nuggetindex_common.storage.ledger import Ledger
@@ -22,9 +23,10 @@ def export_index(index: "NuggetIndex", file: IO[bytes]) -> Counter[str]:
     """Write one consistent state of every scope, while others go on writing. Counts the records of each type."""
     if isinstance(file, io.TextIOBase) or not hasattr(file, "write"):
         raise InputError("An export goes to a file opened for bytes. Give open(path, 'wb').")
-    ledger, counts = index._ledger, Counter[str]()
+    projection = projection_of(index)
+    ledger, counts = projection.ledger, Counter[str]()
     with ledger.database.reading() as connection:
-        settings = read_settings(ledger) or index._projection.settings
+        settings = read_settings(ledger) or projection.settings
         portable = dataclasses.asdict(settings)
         del portable["ledger_id"], portable["vectors"]
         for line in sealed(portable, _counted(_records(ledger, connection, settings.as_note()[0]), counts)):

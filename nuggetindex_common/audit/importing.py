@@ -10,7 +10,7 @@ from nuggetindex_common.audit.archive import Archive, Line, entry_of, refusal, v
 from nuggetindex_common.audit.copying import EntryWriter
 from nuggetindex_common.construction.extract.choice import RULES
 from nuggetindex_common.indexing.ingest import EXTRACTOR_NOTE
-from nuggetindex_common.indexing.projection import Projection
+from nuggetindex_common.indexing.projection import Projection, projection_of
 from nuggetindex_common.indexing.settings import Choices, Settings, embedder_for, read_settings
 from nuggetindex_common.model.decision import Decision
 from nuggetindex_common.model.errors import InputError
@@ -32,8 +32,9 @@ def import_index(index: "NuggetIndex", file: Iterable[bytes | str]) -> Counter[s
     """
     if isinstance(file, str | bytes | os.PathLike) or not isinstance(file, Iterable):
         raise InputError("An export is read from an open file. Give open(path, 'rb').")
+    projection = projection_of(index)
     with verified(file) as archive:
-        return load(index._projection, archive, index._projection.choices)
+        return load(projection, archive, projection.choices)
 
 
 def load(projection: Projection, archive: Archive, choices: Choices) -> Counter[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from nuggetindex_common.index import NuggetIndex
-from nuggetindex_common.model.errors import InputError
+from nuggetindex_common.model.errors import InputError, not_an_index
 from nuggetindex_common.model.time import parse_time
 from nuggetindex_common.retrieval.request import checked_request
 
@@ -31,7 +31,7 @@ def check_options(options: Mapping[str, Any]) -> None:
 
 def check_index(index: object) -> NuggetIndex:
     if not isinstance(index, NuggetIndex):
-        raise InputError(f"The index is a {type(index).__name__}. Give a NuggetIndex, such as NuggetIndex('kb').")
+        raise not_an_index(index)
     return index
 
 

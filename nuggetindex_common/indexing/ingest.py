@@ -242,6 +242,8 @@ def first_failure(failed: Sequence[tuple[str, str]]) -> str:
 
 
 def _as_facts(facts: Any) -> Iterator[Any]:
+    if isinstance(facts, str | bytes | dict) or not isinstance(facts, Iterable | Fact):
+        raise InputError(f"Expected a list of Facts or triples, and got a {type(facts).__name__}. Give a list.")
     for fact in [facts] if isinstance(facts, Fact) else facts:
         if isinstance(fact, dict):
             try:

@@ -10,7 +10,7 @@ from nuggetindex_common.indexing.lag import Lag
 from nuggetindex_common.indexing.rows import sparse_row
 from nuggetindex_common.indexing.settings import Choices, Settings, embedder_for, read_settings
 from nuggetindex_common.indexing.vectors import Progress, VectorFollower
-from nuggetindex_common.model.errors import StorageError
+from nuggetindex_common.model.errors import StorageError, not_an_index
 from nuggetindex_common.model.hashing import name_of
 from nuggetindex_common.model.record import Record
 from nuggetindex_common.retrieval.dense import Dense
@@ -232,6 +232,13 @@ class Projection:
         if keys is None:
             progress.steps = None
         return progress
+
+
+def projection_of(index: object) -> Projection:
+    """The inside of a NuggetIndex, for a feature that a user hands one to."""
+    if not isinstance(projection := getattr(index, "_projection", None), Projection):
+        raise not_an_index(index)
+    return projection
 
 
 def _of(keys: Collection[int], records: Sequence[Record]) -> list[Record]:

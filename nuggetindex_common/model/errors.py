@@ -27,3 +27,7 @@ def quoted(value: object) -> str:
     """A user's value as a message shows it: on one line, and cut short if it is long."""
     text = repr(value[: _MOST_QUOTED + 1] if isinstance(value, str | bytes) else value)
     return text if len(text) <= _MOST_QUOTED else f"{text[:_MOST_QUOTED]}..."
+
+
+def not_an_index(value: object) -> InputError:
+    return InputError(f"The index is a {type(value).__name__}. Give a NuggetIndex, such as NuggetIndex('kb').")

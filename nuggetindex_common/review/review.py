@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from nuggetindex_common.construction.facts import entry_of_fact
 from nuggetindex_common.indexing.listing import as_nuggets, one_record
+from nuggetindex_common.indexing.projection import projection_of
 from nuggetindex_common.model.claim import RENAMED
 from nuggetindex_common.model.decision import Action, Decision, spelling
 from nuggetindex_common.model.document import GLOBAL, Fact, check_scope, encodable
@@ -37,7 +38,8 @@ class Review:
 
     def __init__(self, index: "NuggetIndex", by: str | None = None) -> None:
         self.by = _login_name() if by is None else _checked(by, "name `by`")
-        self._projection, self._ledger, self._retrievals = index._projection, index._ledger, index._retrievals
+        self._projection = projection_of(index)
+        self._ledger, self._retrievals = self._projection.ledger, index._retrievals
 
     def queue(self, *, scopes: Iterable[str] = ()) -> list[Case]:
         """What waits for a person in `global` and these scopes, the most urgent first."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nuggetindex_common.model.errors import InputError
+from nuggetindex_common.model.errors import InputError, not_an_index
 from nuggetindex_common.model.time import TimeLike, now, to_datetime
 from nuggetindex_common.sources.files import Options, PathLike, find_roots, git_dates, read_file
 from nuggetindex_common.sources.folders import Root, explain, read_bytes
@@ -42,6 +42,8 @@ def add_files(
     open. `name` stands for the path in ids, so that it can move. `exclude` holds glob patterns. `progress` is called
     with the number of files done, their total, and the last one's result.
     """
+    if not hasattr(index, "_stores"):  # a dry run passes a stand-in
+        raise not_an_index(index)
     options = Options.checked(date, day_first, encoding, scope, publisher)
     if git_history and options.date:
         raise InputError("Git history dates each revision by its commit. Leave out --date or --git-history.")

@@ -47,10 +47,10 @@ class OpenAIEmbedder:
         if not isinstance(model, str) or not model.strip():
             raise InputError('OpenAIEmbedder needs the name of a model, such as "text-embedding-3-small".')
         check_endpoint(base_url, api_key)
-        if not 1 <= batch_size <= MAX_TEXTS_PER_CALL:
-            raise InputError(f"batch_size must be from 1 to {MAX_TEXTS_PER_CALL}, not {batch_size}.")
-        if dimensions is not None and dimensions < 1:
-            raise InputError(f"dimensions must be positive, not {dimensions}.")
+        if not isinstance(batch_size, int) or not 1 <= batch_size <= MAX_TEXTS_PER_CALL:
+            raise InputError(f"batch_size must be from 1 to {MAX_TEXTS_PER_CALL}, not {batch_size!r}.")
+        if dimensions is not None and (not isinstance(dimensions, int) or dimensions < 1):
+            raise InputError(f"dimensions must be positive, not {dimensions!r}.")
         self._model = model
         self._base_url = base_url
         self._api_key = key_to_send(base_url, api_key)

@@ -91,6 +91,8 @@ class Estimate:
 
     def add(self, documents: Iterable[Document]) -> None:
         for document in documents:
+            if not isinstance(document, Document):
+                raise InputError(f"Expected a Document, and got a {type(document).__name__}. Wrap it in one.")
             [reading] = self._extractor._readings([document], self._job, self._sizing)
             self.report.documents += 1
             self.report.cached += len(reading.digests) - len(reading.missing())
