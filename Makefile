@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Compiling every installed module would take longer than the download.
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 
 # Passed through the environment, so that a question is never read by the shell.
 export DEMO_DOCS := $(value DOCS)
@@ -12,7 +14,7 @@ demo: .venv/.installed
 	@$(BIN)/python examples/demo.py
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile -rs
+	$(BIN)/pytest -n 2 --dist worksteal -rs
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -20,7 +22,7 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 
 bench: | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[bench]'
+	$(INSTALL) -e '.[bench]'
 	$(BIN)/python examples/benchmarks/speed.py $(DATA)
 	$(BIN)/python examples/benchmarks/growth.py
 
@@ -28,9 +30,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	$(INSTALL) -e .
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[dev]'
+	$(INSTALL) -e '.[dev]'
 	@touch $@ .venv/.installed

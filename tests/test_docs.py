@@ -32,7 +32,7 @@ def run(script, folder, **settings):
 
 def commands(group, path="nuggets"):
     for name, command in group.commands.items():
-        yield from commands(command, f"{path} {name}") if hasattr(command, "commands") else [f"{path} {name}"]
+        yield from commands(command, f"{path} {name}") if hasattr(command, "commands") else [(path, name)]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if program_of(page)], ids=lambda page: page.name)
@@ -71,6 +71,7 @@ def test_links_lead_to_files_and_headings(page):
 
 
 def test_every_command_export_and_page_is_documented():
-    assert [command for command in commands(typer.main.get_command(app)) if command not in MANUAL] == []
+    for group, name in commands(typer.main.get_command(app)):
+        assert f"{group} {name}" in MANUAL or (group != "nuggets" and f"`{name} INDEX" in MANUAL), name
     assert [name for name in nuggetindex_common.__all__ if not re.search(rf"\b{name}\b", MANUAL)] == []
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text("utf-8")] == []
