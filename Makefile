@@ -1,7 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# Compiling every installed module would take longer than the download.
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 
 # Passed through the environment, so that a question is never read by the shell.
 export DEMO_DOCS := $(value DOCS)

@@ -11,7 +11,10 @@ if TYPE_CHECKING:
     from nuggetindex_common.index import NuggetIndex as NuggetIndex
     from nuggetindex_common.model.document import Document as Document
     from nuggetindex_common.model.document import Fact as Fact
+    from nuggetindex_common.model.errors import InputError as InputError
     from nuggetindex_common.model.errors import NuggetIndexError as NuggetIndexError
+    from nuggetindex_common.model.errors import StorageError as StorageError
+    from nuggetindex_common.model.nugget import Evidence as Evidence
     from nuggetindex_common.model.nugget import Nugget as Nugget
     from nuggetindex_common.model.nugget import Status as Status
     from nuggetindex_common.model.policy import Policy as Policy
@@ -27,9 +30,11 @@ _HOMES = {
     "AddReport": "model.report",
     "Document": "model.document",
     "Fact": "model.document",
+    "Evidence": "model.nugget",
     "Freshness": "freshness",
     "Hit": "retrieval.result",
     "IngestError": "model.report",
+    "InputError": "model.errors",
     "LLMConfig": "construction.extract.llm",
     "LLMExtractor": "construction.extract.llm",
     "Nugget": "model.nugget",
@@ -40,6 +45,7 @@ _HOMES = {
     "Review": "review.review",
     "SearchResult": "retrieval.result",
     "Status": "model.nugget",
+    "StorageError": "model.errors",
     "discover_schema": "discovery",
 }
 

@@ -96,3 +96,11 @@ def test_an_import_remembers_an_embedder_that_only_the_user_has(tmp_path):
     nuggets("import", tmp_path / "copy", "-", stdin=nuggets("export", tmp_path / "kb"))
     with NuggetIndex(tmp_path / "copy", embedder=Embeddings()) as copy:
         assert list(copy._projection.dense.index.ids()) == [nugget.id for nugget in copy.nuggets()]
+
+
+def test_a_file_is_deleted_by_the_path_that_added_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "notes.md").write_text("The gate code is 4471.")
+    nuggets("add", "kb", "notes.md", "--mode", "lexical")
+    nuggets("delete", "kb", "notes.md")
+    assert "4471" not in nuggets("search", "kb", "gate code")

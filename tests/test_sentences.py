@@ -117,7 +117,7 @@ def test_a_long_row_repeats_its_name():
 
 def test_code_is_kept_as_written():
     found = split_sentences("```sh\n# not a *heading*\n> out\n```\nDone.")
-    assert [(s.text, s.form) for s in found] == [("# not a *heading* > out", Form.CODE), ("Done.", Form.PROSE)]
+    assert [(s.text, s.form) for s in found] == [("# not a *heading*\n> out", Form.CODE), ("Done.", Form.PROSE)]
 
 
 @pytest.mark.parametrize(

@@ -255,3 +255,16 @@ def test_a_header_and_its_units_are_not_data(read, rows, expected):
 def test_padding_with_nul_does_not_join_sentences(read):
     sentences = ["Norvik has 4,200 employees.", "The yard opens at eight."]
     assert said(read("a.txt", "\x00\n".join(sentences))) == sentences
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.txt", "By Sam Lee, June 2, 2025\n\nNorvik grew."),
+        ("a.md", "Effective date: 2 June 2025\n\nNorvik grew."),
+        ("a.html", '<article><h1>News</h1><time datetime="2025-06-02">Monday</time><p>Norvik grew.</p></article>'),
+    ],
+)
+def test_a_byline_or_an_effective_date_dates_a_file(tmp_path, name, content):
+    (tmp_path / name).write_text(content)
+    assert [str(document.date.date()) for document in read_files(tmp_path / name)] == ["2025-06-02"]

@@ -1,6 +1,8 @@
 """`nuggets retract` and `delete`"""
 
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,7 +13,7 @@ from nuggetindex_common.model.errors import InputError
 if TYPE_CHECKING:
     from nuggetindex_common.index import NuggetIndex
 
-SourcesArgument = Annotated[list[str], typer.Argument(metavar="SOURCE...", help="Ids, as a search cites them.")]
+SourcesArgument = Annotated[list[str], typer.Argument(metavar="SOURCE...", help="Ids, or the paths of files.")]
 
 
 def retract(
@@ -41,8 +43,16 @@ def _known(index: "NuggetIndex", sources: list[str], also: Callable[[str], bool]
     """One mistyped id stops the command before it has changed anything."""
     from nuggetindex_common.model.document import encodable
 
-    ids = list(dict.fromkeys(map(encodable, sources)))
-    if unknown := [source for source in ids if not (index._ledger.has_source(source) or also(source))]:
+    def is_known(source: str) -> bool:
+        return index._ledger.has_source(source) or also(source)
+
+    def as_stored(source: str) -> str:
+        """A file's id is its full path."""
+        path = encodable(Path(os.path.realpath(source.replace("\0", ""))).as_posix())
+        return path if not is_known(source) and is_known(path) else source
+
+    ids = list(dict.fromkeys(as_stored(encodable(source)) for source in sources))
+    if unknown := [source for source in ids if not is_known(source)]:
         raise InputError(
             f"The index has no source with the id {' or '.join(map(repr, unknown))}. Nothing was changed. "
             "`nuggets search` lists the ids of sources under its results."

@@ -60,7 +60,10 @@ def search(
         for number, source in enumerate(result.sources, 1):
             show(f"[{number}] {source}")
     else:
-        show("Nothing found for that time. `--view all` also shows facts that held at other times.", err=True)
+        show(
+            "Nothing found. `--view all` also searches other times, and `nuggets stats` shows what is indexed.",
+            err=True,
+        )
 
 
 def _conditions(pairs: list[str]) -> dict[str, list[object]]:

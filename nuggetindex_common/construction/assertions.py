@@ -14,9 +14,26 @@ from nuggetindex_common.model.time import to_seconds
 
 def assertions_of(document: Document, statements: Sequence[Statement], vocabulary: Vocabulary) -> list[Assertion]:
     date = to_seconds(document.date) if document.date else UNDATED
-    keys = [canonicalize(statement, document, vocabulary) for statement in statements]
+    keys = _kept_apart(statements, [canonicalize(statement, document, vocabulary) for statement in statements])
     timings = infer_validity(statements, keys, date, vocabulary)
     return [assertion_of(document, *parts, vocabulary) for parts in zip(statements, keys, timings, strict=True)]
+
+
+def _kept_apart(statements: Sequence[Statement], keys: list[Canonical]) -> list[Canonical]:
+    """ "Staff get 30 days" under the heading "Germany" is another fact than the same words under "Austria"."""
+    first_section: dict[tuple[int, str, str], str] = {}
+    for number, (statement, key) in enumerate(zip(statements, keys, strict=True)):
+        section = first_section.setdefault((key.key, key.slot, key.value), statement.section)
+        if section != statement.section and not _is_named(statement):
+            keys[number] = key._replace(slot=f"{key.slot} {statement.section}")
+    return keys
+
+
+def _is_named(statement: Statement) -> bool:
+    triple = statement.triple
+    if triple is None or triple.described or (triple.loose and not triple.named):
+        return False
+    return bool(triple.subject) and triple.subject.rpartition(" ")[2] in statement.text
 
 
 def assertion_of(
@@ -51,6 +68,7 @@ def assertion_of(
         timing.focus_start,
         timing.focus_end,
         timing.when,
+        _is_named(statement),
     )
 
 

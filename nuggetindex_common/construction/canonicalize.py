@@ -45,7 +45,7 @@ def canonicalize(statement: Statement, document: Document, vocabulary: Vocabular
     subject_key = _subject_key(subject, statement.topic, vocabulary, described=triple.described)
     value, dimension = _value(target, predicate, vocabulary)
     conditions = sorted({lemma(word) for word in words(triple.condition) if word not in FUNCTION_WORDS})
-    measured = value[0] in (NUMBER, DATE) and (triple.measures or not any(map(is_past, words(triple.predicate)[:2])))
+    measured = triple.measures or (value[0] in (NUMBER, DATE) and not any(map(is_past, words(triple.predicate)[:2])))
     return Canonical(
         key_hash(_name_hash(document.scope, subject_key), predicate),
         subject or statement.topic or document.id,
@@ -80,6 +80,8 @@ def _by_wording(statement: Statement, document: Document, vocabulary: Vocabulary
     if stance is not Stance.HOLDS:
         unsaid = _UNSAID_IN_ENDING if stance is Stance.ENDS else _UNSAID_IN_DENIAL
         said = [_AFFIRMED.get(word, word) for word in said if word not in unsaid]
+    if statement.section.endswith(":"):  # "Alcohol" means one thing under "Allowed:", and another under "Not allowed:"
+        said += words(statement.section.rpartition(" > ")[2])
     stems = [word if word.endswith("ed") else stem(word) for word in said if word not in _AUXILIARY]
     wording = f"{content_hash(' '.join(stems)):x}"
     is_timeless = triple and triple.named and (statement.tense is Tense.PRESENT or stance is Stance.ENDS)

@@ -22,6 +22,7 @@ _SIDE_CLAUSE = re.compile(
     r"\w,? (?:who|whose|which|that (?:is|was|were|had|\w+ed)|where|if|because|and there) "
     r"|\w, (?!during|following|including)[a-z]+ing "
 )
+_RECURRING = re.compile(r"\bthe (?:next|following|previous|same|winter|spring|summer|autumn|fall)\b")
 _DEGREE = re.compile(r"\b(?:degree|doctorate|diploma|[Bb]achelor|Ph\.?D|[BM]\.?(?:A|Sc?)\b)")
 _CONFERRING = lemmas("receive award get take gain")  # with a degree, they end the studies
 _MARITAL = lemmas("marry remarry divorce")  # a wedding ends no job
@@ -86,6 +87,8 @@ def _own_timing(statement: Statement, key: Canonical, date: int, vocabulary: Voc
 def _dates_the_clause(mention: TimeMention, statement: Statement) -> bool:
     if mention.first is None or mention.relation is Relation.LABEL:
         return False
+    if statement.tense is Tense.PRESENT and _RECURRING.search(statement.text, mention.begin, mention.stop):
+        return not mention.relative  # "Days carry over to the next year" is said of every year
     # Life dates, as in "Ada Lovelace (1815-1852) was a mathematician", do not limit what the sentence says.
     text = statement.text
     opened = text.rfind("(", 0, mention.begin + 1)

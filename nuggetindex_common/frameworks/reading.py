@@ -78,7 +78,7 @@ class Reader:
                 )
 
     def read(self, chunk: Chunk, *, lenient: bool = False) -> Reading:
-        """With `lenient`, a date that cannot be read is a warning and not an error."""
+        """`lenient` is for passages that are handed back: their text stays, and an unreadable date only warns."""
         fields = _Fields(json_safe(chunk.metadata), self._overrides)
         version = chunk.version or fingerprint(chunk.text, fields.metadata)
         source = fields.text("id")
@@ -102,7 +102,7 @@ class Reader:
         title, position = fields.text("title"), fields.text("part")
         document = Document(
             name,
-            chunk.text,
+            _as_one_row(chunk.text) if "row" in fields.metadata and not lenient else chunk.text,
             date=date or file_date,
             title=None if title and _NO_TITLE.fullmatch(title) else title,
             uri=uri,
@@ -120,6 +120,12 @@ class Reader:
         counters = {*_PLAIN_KEYS["part"], _plain(str(self._overrides.get("part")))}
         rest = {key: value for key, value in metadata.items() if key not in _VOLATILE and _plain(key) not in counters}
         return fingerprint("", rest), fields.text("part")
+
+
+def _as_one_row(text: str) -> str:
+    """A CSV loader gives a row as a line for each cell. Apart, "Plan: Team" and "Price: $12" would say nothing."""
+    lines = text.split("\n")
+    return "; ".join(lines) if all(": " in line for line in lines) else text
 
 
 def fingerprint(text: str, metadata: Mapping[str, Any]) -> str:

@@ -11,6 +11,7 @@ from nuggetindex_common.language.boundaries import LONGEST_SENTENCE, cut_to_leng
 from nuggetindex_common.language.markup import strip_markup
 
 _CODE_LINES = 6
+_DEEPEST_INDENT = 24
 _TITLE_WINDOW = 4_000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
@@ -29,7 +30,7 @@ class Form(Enum):
 
 
 class Sentence(NamedTuple):
-    text: str  # one line, without markup, control characters or repeated spaces
+    text: str  # without markup, control characters or repeated spaces; only code keeps its lines
     start: int  # the span in the text as given, markup and all
     end: int
     headings: tuple[str, ...]  # outermost first
@@ -175,9 +176,13 @@ class _Splitter:
             else:
                 units = [[span] for line in lines for span in cut_to_length(self.text, *line)]
             for unit in units:
-                text = _tidy(" ".join(self.text[start:end] for start, end in unit))
+                text = "\n".join(self._indent(start) + _tidy(self.text[start:end]) for start, end in unit).strip()
                 if _WORD.search(text):
                     yield _Piece(text, unit[0][0], unit[-1][1])
+
+    def _indent(self, start: int) -> str:
+        before = self.text[max(start - _DEEPEST_INDENT, 0) : start].rpartition("\n")[2]
+        return before.replace("\t", "    ") if not before.strip(" \t") else ""
 
     def _header(self, number: int, block: Block, has_rows: bool) -> None:
         self.columns = [self.plain(*span).rstrip(":") for span in cell_spans(self.text, *block.lines[0])]

@@ -111,6 +111,7 @@ class Assertion(NamedTuple):
     focus_start: int = EARLIEST
     focus_end: int = LATEST
     when: str = ""  # the date in words, where the text gives it only relatively
+    is_named: bool = False  # its subject is a name in its text
 
     @property
     def triple_key(self) -> tuple[str, str]:

@@ -97,7 +97,7 @@ predicates:
     subject: person
     object: organization
     aliases: [work at, work for, employed by, employed at, employee of]
-    starts: [join, hired by, rejoin]
+    starts: [join, hired by, rejoin, start job at, start new job at, start working at]
     ends: [leave, quit, resign from, retire from, depart, depart from, fired from, dismissed from]
   member_of: {object: organization, aliases: [member of, belong to], ends: [withdraw from, expelled from]}
   team: {subject: person, object: organization, aliases: [play for], starts: [sign for, sign with, traded to]}

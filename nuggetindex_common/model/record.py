@@ -66,6 +66,7 @@ class Record(NamedTuple):
     parent_id: str | None
     review: str  # why a person should look at it, if so
     evidence: Sequence[Sequence[Any]]  # of Citation; plain lists once it has been stored
+    is_named: bool = False  # its text names its subject, and so needs no heading to say what it is about
 
     @property
     def citations(self) -> list[Citation]:

@@ -20,8 +20,10 @@ NOT_KNOWN = "not known to hold then"
 
 _MOST_CITATIONS = 5
 _MOST_PUBLISHERS = 3
-_WORDS_OF_A_NAME = 4
+_WORDS_OF_A_NAME = 4  # a longer title tells nothing more about a typed fact that names its subject
+_LONGEST_LEAD = 120
 _LIKE_A_CITATION = re.compile(r"\[(\d+)\]")
+_FOLDERS = re.compile(r"^(?:[A-Za-z]:)?[/\\].*[/\\](?=[^/\\]+[/\\][^/\\]+$)")  # of a full path, all but the last
 _NOT_ONE_LINE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 
 
@@ -50,7 +52,7 @@ class Lines:
         notes = self._dates(record) if known else [*self._dates(record), NOT_KNOWN]
         if record.review == UNCONFIRMED:
             notes.append("unconfirmed: one web search result")
-        text = _plain(_with_topic(record))
+        text = _plain(_in_its_place(record))
         return (
             f"{text} ({'; '.join(notes)}) {self._citations(record)}" if notes else f"{text} {self._citations(record)}"
         )
@@ -91,20 +93,22 @@ def _day(moment: int) -> str:
     return format_period(Period(moment, moment + DAY, Grain.DAY))
 
 
-def _with_topic(record: Record) -> str:
-    """A line has to stand alone, so one that does not name its topic is put under it."""
-    text = record.text
-    names = _telling_words(record.topic)
-    if not names or any(name in text for name in names) or _needs_no_headline(record):
-        return text
-    return f"{record.topic}: {text}"
+def _in_its_place(record: Record) -> str:
+    """A line has to stand alone, so it is put under the title, headings and lead-in that its words lack."""
+    text, above = record.text, record.section.split(" > ") if record.section else []
+    lead = above.pop() if above and above[-1].endswith(":") else ""
+    is_headline = record.is_named and bool(record.value) and record.topic.count(" ") >= _WORDS_OF_A_NAME
+    # A heading limits a rule ("Germany"), but only files an event ("Early life").
+    headings = above[-2:] if record.aspect == Aspect.STATE and not record.is_named else []
+    labels = [label for label in ("" if is_headline else record.topic, *headings) if _adds_to(text, label)]
+    if lead:
+        text = f"{lead if len(lead) <= _LONGEST_LEAD else '…' + lead[-_LONGEST_LEAD:].partition(' ')[2]} {text}"
+    return f"{' > '.join(labels)}: {text}" if labels else text
 
 
-def _needs_no_headline(record: Record) -> bool:
-    """A long title tells nothing more about a typed fact that names its own subject."""
-    if not record.value or record.topic.count(" ") < _WORDS_OF_A_NAME or record.subject not in record.text:
-        return False
-    return record.subject.partition(" ")[0].lower() not in FUNCTION_WORDS
+def _adds_to(text: str, label: str) -> bool:
+    names = _telling_words(label)
+    return bool(names) and not any(name in text for name in names)
 
 
 @lru_cache(maxsize=4096)
@@ -113,7 +117,7 @@ def _telling_words(topic: str) -> list[str]:
 
 
 def _who_says(record: Record) -> str:
-    publishers = list(dict.fromkeys(citation[2] for citation in record.evidence))
+    publishers = [_FOLDERS.sub("", publisher) for publisher in dict.fromkeys(cited[2] for cited in record.evidence)]
     if len(publishers) == 1:
         return _plain(f"{publishers[0]} says")
     if len(publishers) > _MOST_PUBLISHERS:
@@ -125,4 +129,4 @@ def _plain(text: str) -> str:
     """Source text can neither start a line nor pass for a citation."""
     if "[" in text:
         text = _LIKE_A_CITATION.sub(r"[#\1]", text)
-    return text if text.isprintable() else _NOT_ONE_LINE.sub(" ", text)
+    return text if text.isprintable() else _NOT_ONE_LINE.sub(" ", text.replace("\n", " ⏎ "))

@@ -38,6 +38,7 @@ class Matching:
         self._asked = frozenset(terms.all)
         self._found: dict[tuple[int, int], Candidate | None] = {}
         self._is_hybrid = False
+        self.is_answered = False  # the best hit has nearly all of the question's words
         self._brought_up: list[tuple[float, frozenset[str]]] = []
 
     def rank(self, neighbours: Sequence[Neighbour], needed: int) -> list[Candidate]:
@@ -80,6 +81,7 @@ class Matching:
             said = f"{record.topic} {record.text}"
             covered = self._asked.intersection(terms_of(f"{said} {record.section}"))
             if seed is ranked[0] and self._terms.weight(covered) >= _ANSWERED * self._terms.weight(self._asked):
+                self.is_answered = True
                 return False
             names = frozenset(terms_of(content_words(" ".join(_NAME.findall(said))))) - self._asked
             if not names:

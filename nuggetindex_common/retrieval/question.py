@@ -15,6 +15,7 @@ _QUESTION_WORDS = table("who whom whose what which where when why how")
 _ABOUT_THE_PAST = table("former formerly previous previously ever history historical originally earlier predecessor")
 _ABOUT_NOW = table("now currently current today presently nowadays latest")
 _WANTS_NO_NAME = re.compile(r"\b(?:[Hh]ow \w+|Why|When|[Ww]hat (?:year|date|percentage))\b")
+_HOW_MANY = re.compile(r"\b[Hh]ow (?:many|much)\b")
 _FIXED_EVENTS = ("born ", "died ", "founded ", "established ", "released ")
 _RELATIVE_CLAUSE = re.compile(r"\w\w,? (?:\w+ ){2,30}?(?:who|whose|that|which) (?:\w+ed|was|were|had|won|is|has)\b")
 
@@ -62,7 +63,7 @@ def read_question(query: str, as_of: int | None, today: int) -> Question:
 
 def content_words(text: str) -> str:
     """The text without function words, unless it has no others."""
-    found = _WORD.findall(text.replace("’", "'"))
+    found = _WORD.findall(_HOW_MANY.sub("how", text.replace("’", "'")))
     kept = [word for word in found if word.lower() not in FUNCTION_WORDS or (word.isupper() and len(word) > 1)]
     return " ".join(word.removesuffix("'s") for word in kept or found) if text.isascii() or kept else text
 

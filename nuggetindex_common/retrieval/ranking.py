@@ -15,8 +15,9 @@ from nuggetindex_common.retrieval.subject import find_subject
 from nuggetindex_common.retrieval.terms import Terms
 from nuggetindex_common.storage.sparse import Snapshot
 
-_ALWAYS_KEPT = 5
-_WEAK_SHARE = 0.25  # of the best score
+# How many hits are always kept, and the share of the best score that any more need.
+_TAIL, _TAIL_OF_AN_ANSWER = (5, 0.3), (4, 0.5)
+_PARAPHRASE = 0.7  # a vector score that keeps a hit with other words
 # How far below the best a nugget of a history may score. A period has more right answers than a year or a day.
 _MARGIN_FOR_A_YEAR, _MARGIN_FOR_A_PERIOD = 2.6, 3.15
 _LARGEST_CREDIT = 1.5  # that a low risk can earn
@@ -36,9 +37,13 @@ def rank(
         if pool and (found := _from_history(pool, question, only, k, snapshot, neighbours)):
             yield from found
             return
-    ranked = Matching(question, terms, only, snapshot, conditions).rank(neighbours, 2 * k + 10)
+    matching = Matching(question, terms, only, snapshot, conditions)
+    ranked = matching.rank(neighbours, 2 * k + 10)
+    kept, share = _TAIL_OF_AN_ANSWER if matching.is_answered else _TAIL
     for place, candidate in enumerate(ranked):
-        if audit or place < _ALWAYS_KEPT or candidate.score >= _WEAK_SHARE * ranked[0].score:
+        is_strong = (candidate.lexical or candidate.hop) and candidate.score >= share * ranked[0].score
+        is_paraphrase = candidate.dense >= _PARAPHRASE and ranked[0].lexical
+        if audit or place < kept or is_strong or is_paraphrase:
             yield candidate
 
 

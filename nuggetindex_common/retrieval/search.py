@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from nuggetindex_common.model.claim import Stance
 from nuggetindex_common.model.errors import StorageError
 from nuggetindex_common.model.nugget import Status
 from nuggetindex_common.model.record import Record
@@ -19,6 +18,8 @@ from nuggetindex_common.storage.sparse import Snapshot
 
 _CONTESTED = Status.CONTESTED.value
 
+_Chosen = tuple[Candidate, list[Record]]  # with the sides of its dispute
+
 
 def search(
     request: Request, snapshot: Snapshot, dense: Dense | None, metadata_of: MetadataOf, today: int | None = None
@@ -30,9 +31,11 @@ def search(
     audit = request.view == "all"
     ranked = rank(question, only, request.k, snapshot, neighbours, audit=audit) if request.k else ()
     chosen = list(islice(_distinct(ranked, question, only, snapshot, audit=audit), request.k))
+    if not audit:
+        chosen = _in_list_order(chosen)
 
     hits: list[Hit] = []
-    lines, budget = Lines(today, [sides[0] for _, sides in chosen]), _Budget(request.max_tokens)
+    lines, budget = Lines(today, [side for _, sides in chosen for side in sides]), _Budget(request.max_tokens)
     for candidate, sides in chosen:
         cited = len(lines.numbers)
         if len(sides) > 1:
@@ -47,6 +50,23 @@ def search(
     time = SearchTime(to_datetime(question.start), to_datetime(question.end), question.source.value)
     context = render_context((hit.status, hit.text) for hit in hits)
     return SearchResult(hits, context, time, tuple(lines.numbers), warnings)
+
+
+def _in_list_order(chosen: list[_Chosen]) -> list[_Chosen]:
+    """The items of one list come together and in their own order. Each has the lead-in, which is dropped as a line."""
+    lists: dict[object, list[_Chosen]] = {}
+    leads = set()
+    for item in chosen:
+        record = item[0].record
+        if is_item := record.section.endswith(":"):
+            leads.add(record.section.rpartition(" > ")[2])
+        own = lists.setdefault((record.evidence[0][0], record.section) if is_item else record.id, [])
+        own.append(item)
+        item[0].score = own[0][0].score
+    if not leads:
+        return chosen
+    ordered = (item for own in lists.values() for item in sorted(own, key=lambda item: item[0].record.evidence[0][4]))
+    return [item for item in ordered if item[0].record.text not in leads]
 
 
 def _neighbours(
@@ -76,12 +96,18 @@ class _Budget:
 
 def _distinct(
     ranked: Iterable[Candidate], question: Question, only: Filter, snapshot: Snapshot, *, audit: bool
-) -> Iterator[tuple[Candidate, list[Record]]]:
+) -> Iterator[_Chosen]:
     """Each fact once, and each dispute once with all its sides."""
     shown: set[object] = set()
     for candidate in ranked:
         record = candidate.record
-        wording = (record.text, record.topic, candidate.status, record.end if audit or record.value else 0)
+        wording = (
+            record.text,
+            record.topic,
+            record.section,
+            candidate.status,
+            record.end if audit or record.value else 0,
+        )
         if record.id in shown or (wording in shown and not audit):
             continue
         sides = [record]
@@ -99,14 +125,10 @@ def _rivals(record: Record, question: Question, snapshot: Snapshot) -> list[Reco
     periods = [(start, end) for start, end in asked if start < end] or disputed
     others = [other for other in snapshot.of_keys([record.key]) if other.contest == record.contest]
     for during in (periods, disputed):
-        rivals = [other for other in others if _side(other) != _side(record) and _is_contested(other, during)]
+        rivals = [other for other in others if other.side != record.side and _is_contested(other, during)]
         if rivals:
             return sorted(rivals, key=lambda rival: (rival.start, rival.id))
     return []
-
-
-def _side(record: Record) -> tuple[str, bool]:
-    return record.value, record.stance in (Stance.DENIES, Stance.ENDS)
 
 
 def _is_contested(record: Record, periods: list[tuple[int, int]]) -> bool:

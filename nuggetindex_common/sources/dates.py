@@ -18,7 +18,8 @@ _YEAR_FIRST = re.compile(r"(\d{4})[./年-] ?(\d\d?)[./月-] ?(\d\d?)(?!\d)日?(.
 _UPDATED_LINE = re.compile(
     r"(?:^|[.|·•] )[\W_]{0,8}(?:(?:this|the) \w+(?: \w+)? (?:was|were) |page |date )?"
     r"(?:(?:last[ -]?)?(?:updated?|modified|revised|edited|reviewed)|last (?:revision|changed?)|revision date"
-    r"|(?P<published>published|publication date|posted))(?: on| at)?[\W_]{1,8}(?:[a-z]{3,6}day,? )?"
+    r"|(?P<published>published|publication date|posted|effective date|by [\w .'’-]{3,40}?(?=[,|·•])))"
+    r"(?: on| at)?[\W_]{1,8}(?:[a-z]{3,6}day,? )?"
     rf"(?P<date>\d{{4}}[./-]\d\d?[./-]\d\d?(?:T[\d:]+(?:Z|[+-]\d\d:\d\d)?)?|\d\d?[./-]\d\d?[./-](?:\d{{4}}|\d\d)"
     rf"|(?:{_DAY}[ -](?:of )?)?{_MONTH}\.?,?[ -](?:{_DAY},? )?\d{{4}})(?!\d)",
     re.I,

@@ -133,3 +133,10 @@ def test_bad_metadata_changes_nothing(empty, bad):
     with pytest.raises(NuggetIndexError):
         add(empty, chunks(OLD) + chunks(NEW, source="b", **bad))
     assert empty.nuggets() == []
+
+
+def test_the_cells_of_a_csv_loaders_row_stay_together():
+    rows = ["Plan: Team\nPrice: $12", "Plan: Starter\nPrice: $5"]
+    documents = [Document(text, metadata={"source": "prices.csv", "row": n}) for n, text in enumerate(rows)]
+    retriever = NuggetRetriever.from_documents(documents, mode="lexical")
+    assert retriever.invoke("How much is the Team plan?")[0].page_content == "Plan: Team; Price: $12"

@@ -33,7 +33,7 @@ class Triple:
     loose: bool = False  # a split at the verb, too rough to compare with another source's
     described: bool = False  # the subject is no name, so under another title it is another thing
     named: bool = False  # of a loose triple: the subject is a name, and so the same under any title
-    measures: bool = False  # outside the schema, yet its subject has one such figure at a time
+    measures: bool = False  # outside the schema, yet its subject has one such value at a time
 
 
 @dataclass(slots=True)

@@ -132,6 +132,7 @@ def _record(key: int, nugget_id: str, rivalry: str, group: list[Standing], paren
         parent,
         review or next((standing.review for standing in group if standing.review), ""),
         [_citation(standing, assertion.text) for standing in sorted(group, key=lambda other: other is not spokesman)],
+        assertion.is_named,
     )
 
 

@@ -30,6 +30,7 @@ _NAVIGATION = (
 )
 _PAGE_FRAME = "header, footer, aside"  # inside an article these are part of its text
 _MAIN = "main, [role=main]"
+_UNDER_TITLE = "h1 + time[datetime], h1 + * time[datetime]"
 _BLOCKS = {
     *("address", "article", "aside", "blockquote", "caption", "center", "dd", "details", "div", "dl", "dt", "fieldset"),
     *("figcaption", "figure", "footer", "form", "header", "hr", "main", "ol", "p", "section", "summary", "td", "th"),
@@ -93,7 +94,7 @@ def _stated(page: LexborHTMLParser) -> dict[str, str]:
         stated["canonical"] = link.attributes.get("href") or ""
     if title := page.css_first("head > title"):
         stated["title"] = title.text()
-    if len(times := page.css("article header time[datetime], time[pubdate]")) == 1:
+    if len(times := page.css("article header time[datetime], time[pubdate]") or page.css(_UNDER_TITLE)) == 1:
         stated.setdefault("pubdate", times[0].attributes.get("datetime") or "")
     return stated
 

@@ -11,7 +11,7 @@ from tantivy import Filter, Tokenizer
 from nuggetindex_common.language.words import fold
 from nuggetindex_common.model.hashing import content_hash
 
-LAYOUT = 3
+LAYOUT = 4
 """Raise it when the fields, the records or the rules of resolution change: indexes are then built again."""
 
 ANALYZER_NAME = "nuggets"

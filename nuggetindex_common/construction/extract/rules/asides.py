@@ -4,14 +4,17 @@ import re
 from collections.abc import Iterator
 
 from nuggetindex_common.construction.extract.protocol import Tense, Triple
-from nuggetindex_common.construction.extract.rules.clause import Clause, join
+from nuggetindex_common.construction.extract.rules.clause import Clause, join, parse
 from nuggetindex_common.language.dates import Relation
-from nuggetindex_common.language.names import is_name
+from nuggetindex_common.language.lexicon import lemmas
+from nuggetindex_common.language.names import is_name, is_organization
 
 _NAME = r"[A-Z][\w.'-]{0,30}(?: [A-Z][\w.'-]{0,30}){0,3}"
 _SEAT = rf"(?:[Bb]ased|[Hh]eadquartered) in (?P<place>{_NAME}(?:, {_NAME})?),"
 _SEAT_BEFORE = re.compile(rf"{_SEAT} ")
 _SEATS_AFTER = (re.compile(rf", (?:which is )?{_SEAT}(?= )"), re.compile(rf" is an? (?P<place>{_NAME})-based (?=(\w))"))
+_ANNOUNCING = lemmas("announce confirm")
+_ITSELF = re.compile(r"^it(s)?\b")
 _DATED_BY = {"born ": "born", "ounded ": "founded", "stablished ": "established"}  # less a letter that may be a capital
 
 
@@ -44,6 +47,18 @@ def dates_in_passing(clause: Clause, triple: Triple | None) -> Iterator[str]:
         follows_name = text.startswith((", ", " ("), end) and 0 <= mention.begin - end - len(cue) <= 3
         if mention.relation is Relation.AT and (is_birth or (cue and (follows_name or mention.stop + 2 == begin))):
             yield f"{text[begin:end]} was {_DATED_BY.get(cue, 'born')} {text[mention.begin : mention.stop]}."
+
+
+def announcement(clause: Clause) -> Clause | None:
+    """What "Norvik announced that ..." goes on to say, with the dates that belong to it."""
+    speaker, lower = join(clause.subject), clause.lower
+    is_official = clause.main_lemma in _ANNOUNCING or (clause.main_lemma == "say" and is_organization(speaker))
+    if not is_official or "that" not in lower[clause.main + 1 : clause.main + 4] or not is_name(clause.subject):
+        return None
+    said = join(clause.tokens[lower.index("that", clause.main) + 1 :])
+    inner = parse(_ITSELF.sub(lambda found: f"{speaker}'s" if found[1] else speaker, said, count=1))
+    inner.times = [mention for mention in clause.times if mention.begin > clause.text.find(" that ")] or clause.times
+    return inner if inner.subject else None
 
 
 def _named_subject(clause: Clause) -> tuple[int, int] | None:

@@ -30,6 +30,7 @@ _EQUATING_VERBS = lemmas("stand total equal amount reach")
 _HAVING_VERBS = lemmas("have report post record")
 _NO_PART_OF_ATTRIBUTE = ARTICLES | table("our its their new current present official total sole")
 _NOT_ATTRIBUTES = PRONOUNS | table("this that these those here one some many most another other each all a an")
+_FAVOURITE = table("favourite favorite preferred")
 _DATE_NOUNS = table("date deadline day birthday anniversary")
 _BEFORE_VALUE = ADVERBS | NEGATIONS | {"no", "longer"}
 _LONGEST_PHRASE = 12
@@ -75,6 +76,8 @@ class _Reader:
         head = self.vocabulary.nouns.get(signature([attribute[-1].lower()]))
         if head and not predicate and self.vocabulary[head].object == "text":  # "the support email"
             predicate, limit = head, [*limit, *attribute[:-1]]
+        if own := self._personal(owner_tokens, attribute, predicate, start):
+            return own
         value = self._value(attribute, predicate, start)
         if value is None:
             return None
@@ -146,6 +149,16 @@ class _Reader:
             return self.equate(clause.subject, to + 1, Stance.BEGINS)
         owner = self.discourse.named(clause.subject) if lower[after] in ("its", "their") else None
         return self.equate(clause.tokens[after:end], to + 1, Stance.BEGINS, owner or "")
+
+    def _personal(self, owner: list[str], attribute: list[str], predicate: str | None, start: int) -> Reading | None:
+        """What a person has one of: "Ana's favourite colour is blue", and in a user's scope "my manager is Bob"."""
+        name = self.discourse.named(owner) if owner and self.clause.tense is Tense.PRESENT else None
+        is_favourite = attribute[0] in _FAVOURITE and len(attribute) > 1
+        if not name or not (is_favourite or (self.vocabulary[predicate or ""].role and not is_name(owner))):
+            return None
+        predicate = predicate or join(["favourite", *attribute[1:]])
+        value = read_value(self.clause, start, self.vocabulary[predicate])
+        return value and (Triple(name, predicate, value.text, measures=is_favourite), value)
 
     def _value(self, attribute: list[str], predicate: str | None, start: int) -> Value | None:
         clause = self.clause

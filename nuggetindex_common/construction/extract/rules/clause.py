@@ -85,7 +85,7 @@ def parse(text: str, times: Sequence[TimeMention] = ()) -> Clause:
         bare = _ENDS_NAME.sub("'s", bare)
     if " and " in bare:
         bare = ONE_COUNTRY.sub(" & ", bare)
-    tokens = bare.rstrip(".!?;: ").replace(", ", " , ").replace(": ", " : ").split()
+    tokens = bare.rstrip(".!?;:, ").replace(", ", " , ").replace(": ", " : ").split()
     clause = Clause(text, times, tokens, [token.lower() for token in tokens])
     if not GIVEN_NAMES.isdisjoint(tokens) and not text.endswith("?"):
         for index, (token, following) in enumerate(pairwise(tokens)):

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from nuggetindex_common.construction.extract.protocol import Job, Statement, Tense, Triple
-from nuggetindex_common.construction.extract.rules.asides import dates_in_passing, split_off_seat
+from nuggetindex_common.construction.extract.rules.asides import announcement, dates_in_passing, split_off_seat
 from nuggetindex_common.construction.extract.rules.attributes import read_attribute
 from nuggetindex_common.construction.extract.rules.clause import Clause, is_plural_noun, join, parse, stops_doing
 from nuggetindex_common.construction.extract.rules.discourse import Discourse
@@ -106,12 +107,24 @@ class _Reader:
         if _is_instruction(clause):
             statement.kind = Kind.INSTRUCTION
             return [statement]
+        if announced := self._announced(statement, clause):
+            return [announced]
         in_passing = self._add_triple(statement, clause)
         found = [statement, self._aside(sentence, in_passing)] if in_passing else [statement]
         for text in dates_in_passing(clause, statement.triple) if not depth else ():
             said = self._clause(sentence, self._parse(text), _DEEPEST_SPLIT)
             found += [aside for aside in said if aside.triple and not aside.triple.loose]
         return found
+
+    def _announced(self, outer: Statement, clause: Clause) -> Statement | None:
+        if not (inner := announcement(clause)):
+            return None
+        statement = replace(outer, times=inner.times, tense=inner.tense, verb=inner.main_lemma)
+        self._add_triple(statement, inner)
+        if not (triple := statement.triple) or triple.loose:
+            return None
+        triple.subject, triple.says_more = triple.subject or join(clause.subject), True
+        return statement
 
     def _add_triple(self, statement: Statement, clause: Clause) -> Triple | None:
         """Give the statement its triple, and return one that the clause only mentions in passing."""
@@ -156,7 +169,7 @@ class _Reader:
     def _statement(self, sentence: Sentence, text: str) -> Statement:
         headings = [heading for heading in sentence.headings if heading != self._title]
         topic = self._title or (headings.pop(0) if headings else "")
-        section = " > ".join([*headings, sentence.lead] if sentence.lead else headings)
+        section = " > ".join([*headings, f"{sentence.lead.rstrip(':：.')}:"] if sentence.lead else headings)
         return Statement(
             text, sentence.start, sentence.end, topic, section, sentence.block, confidence=_UNTYPED_CONFIDENCE
         )
