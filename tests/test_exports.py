@@ -8,10 +8,12 @@ def test_core_exports():
     assert sorted(nuggetindex_common.__all__) == [
         "AddReport",
         "Document",
+        "Evidence",
         "Fact",
         "Freshness",
         "Hit",
         "IngestError",
+        "InputError",
         "LLMConfig",
         "LLMExtractor",
         "Nugget",
@@ -22,6 +24,7 @@ def test_core_exports():
         "Review",
         "SearchResult",
         "Status",
+        "StorageError",
         "discover_schema",
     ]
     assert all(getattr(nuggetindex_common, name) for name in nuggetindex_common.__all__)

@@ -61,7 +61,7 @@ def search(
             show(f"[{number}] {source}")
     else:
         show(
-            "Nothing found. `--view all` also searches other times, and `nuggets stats` shows what is indexed.",
+            "Nothing found. `--view all` searches other times too; `nuggets stats` shows what is there.",
             err=True,
         )
 

@@ -27,7 +27,7 @@ _SEED_TRUST = (1.0, 0.7)  # in the hits whose names are followed
 _REPEAT = 0.9
 
 _NAME = re.compile(r"\b[A-Z][\w'’-]+")
-_ANSWERED = 0.85  # the share of the question that one nugget must cover for no second hop to be needed
+_ANSWERED = 0.95  # the share of the question that one nugget must cover for no second hop to be needed
 _MOST_HOP_TERMS = 16
 
 
