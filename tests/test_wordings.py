@@ -92,3 +92,10 @@ def test_a_date_given_in_passing_is_not_shown_twice(asking):
 def test_a_given_name_may_be_a_function_word(asking, name):
     [hit] = asking(f"{name} is the CEO of Norvik.", "Ostia is small.", "2021-05-28")("CEO of Norvik").hits
     assert hit.nugget.object == name
+
+
+@pytest.mark.parametrize("aside", ["which the court fined", "whose yard Belmar bought", "which makes oars, sails"])
+def test_an_aside_that_cannot_stand_alone_stays_in_its_sentence(asking, aside):
+    sentence = f"Norvik, {aside}, is based in Bergen."
+    [hit] = asking(sentence, "Ostia is small.", "2021-05-28")("Norvik").hits
+    assert hit.nugget.text == sentence

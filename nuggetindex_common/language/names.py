@@ -11,9 +11,18 @@ LEGAL_SUFFIXES = table("inc incorporated corp corporation co ltd limited llc llp
 HONORIFICS = table("mr mrs ms miss dr prof professor sir dame")
 GIVEN_NAMES = table("Will May Per")  # that are also function words
 _TITLES = table("""
-    actor actress author captain chancellor coach composer director general goalkeeper governor judge mayor minister
-    novelist poet president senator singer striker writer
+    actor actress author captain chancellor coach composer councillor director general goalkeeper governor judge mayor
+    minister novelist poet president senator singer striker writer
 """)
+# Only people and organisations: "the film Dune" and "the novel Dune" need their descriptions to stay apart.
+_DESCRIPTIONS = _TITLES | table("""
+    agency airline architect artist bank billionaire brand brewer broadcaster businessman businesswoman chain charity
+    chef chemist club company conglomerate consultancy contractor designer developer diplomat economist engineer
+    entrepreneur firm footballer giant group historian insurer investor journalist lawyer lender manufacturer musician
+    operator painter philosopher physicist player politician producer provider publisher researcher retailer scientist
+    sculptor start-up startup studio supplier utility vendor
+""")
+_LONGEST_DESCRIPTION = 4
 _NICKNAMES = """
     andy andrew, ben benjamin, bill william, bob robert, chris christopher, dan daniel, dave david, ed edward,
     greg gregory, jeff jeffrey, jim james, joe joseph, kate katherine, liz elizabeth, matt matthew, mike michael,
@@ -69,6 +78,19 @@ def name_end(tokens: Sequence[str], start: int, *, joiners: frozenset[str] = PAR
         elif token not in joiners or index > end + 1:
             break
     return end
+
+
+def after_description(tokens: Sequence[str], start: int = 0) -> int:
+    """Where the name begins in "the Norwegian shipbuilder Norvik", or `start` if no such phrase begins there."""
+    first = start + (start < len(tokens) and tokens[start].lower() == "the")
+    for index in range(first, min(first + _LONGEST_DESCRIPTION, len(tokens) - 1)):
+        word = tokens[index]
+        if word.lower() in FUNCTION_WORDS or word in (",", ":", "'s"):
+            break
+        describes = word in _DESCRIPTIONS or (word.islower() and word.endswith(("maker", "builder")))
+        if describes and is_name_word(tokens[index + 1]):
+            return index + 1
+    return start
 
 
 def is_name(tokens: Sequence[str]) -> bool:

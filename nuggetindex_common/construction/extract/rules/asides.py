@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator
 
 from nuggetindex_common.construction.extract.protocol import Tense, Triple
-from nuggetindex_common.construction.extract.rules.clause import Clause, join, parse
+from nuggetindex_common.construction.extract.rules.clause import Clause, join, parse, starts_with_verb
 from nuggetindex_common.language.dates import Relation
-from nuggetindex_common.language.lexicon import lemmas
-from nuggetindex_common.language.names import is_name, is_organization
+from nuggetindex_common.language.lexicon import ADVERBS, lemmas
+from nuggetindex_common.language.names import after_description, is_name, is_organization
 
 _NAME = r"[A-Z][\w.'-]{0,30}(?: [A-Z][\w.'-]{0,30}){0,3}"
 _SEAT = rf"(?:[Bb]ased|[Hh]eadquartered) in (?P<place>{_NAME}(?:, {_NAME})?),"
 _SEAT_BEFORE = re.compile(rf"{_SEAT} ")
 _SEATS_AFTER = (re.compile(rf", (?:which is )?{_SEAT}(?= )"), re.compile(rf" is an? (?P<place>{_NAME})-based (?=(\w))"))
+_RELATIVE = re.compile(r", (which|who|whose) ((?:[^,;]|,(?=\d)){1,200}+),(?= )")
 _ANNOUNCING = lemmas("announce confirm")
 _ITSELF = re.compile(r"^it(s)?\b")
 _DATED_BY = {"born ": "born", "ounded ": "founded", "stablished ": "established"}  # less a letter that may be a capital
@@ -33,6 +34,23 @@ def split_off_seat(clause: Clause) -> list[str] | None:
     if not seat or clause.tense is not Tense.PRESENT:
         return None
     return [rest, f"{text[begin:end]} is based in {seat['place']}."]
+
+
+def split_off_relative(clause: Clause) -> list[str] | None:
+    """Cut "Norvik, which employs 4,200 people, declined to comment" in two."""
+    text = clause.text
+    if ", wh" not in text or not (span := _named_subject(clause)) or not (aside := _RELATIVE.match(text, span[1])):
+        return None
+    begin, end = span
+    said, rest, is_owner = aside[2], text[aside.end() :], aside[1] == "whose"
+    if not rest.startswith(f" {clause.tokens[clause.verb]} "):
+        return None  # the comma belongs to a list inside the aside
+    words = [word for word in said.split() if word not in ADVERBS]
+    verb = words[is_owner:][:1]  # "whose" is followed by its noun
+    if not any(map(starts_with_verb, verb)):
+        return None  # the aside has another subject: "Norvik, which the court fined, ..."
+    name = f"{text[begin:end]}'s" if is_owner else text[begin:end]
+    return [text[:end] + rest, f"{name} {said}."]
 
 
 def dates_in_passing(clause: Clause, triple: Triple | None) -> Iterator[str]:
@@ -62,6 +80,8 @@ def announcement(clause: Clause) -> Clause | None:
 
 
 def _named_subject(clause: Clause) -> tuple[int, int] | None:
-    name = join(clause.subject)
+    """Where the subject's name lies in the text."""
+    tokens = clause.subject[after_description(clause.subject) :]
+    name = join(tokens)
     begin = clause.text.find(name)
-    return (begin, begin + len(name)) if begin >= 0 and is_name(clause.subject) else None
+    return (begin, begin + len(name)) if begin >= 0 and is_name(tokens) else None

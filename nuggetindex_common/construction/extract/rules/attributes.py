@@ -28,7 +28,7 @@ _CHANGING_VERBS = lemmas("""
 """)
 _EQUATING_VERBS = lemmas("stand total equal amount reach")
 _HAVING_VERBS = lemmas("have report post record")
-_NO_PART_OF_ATTRIBUTE = ARTICLES | table("our its their new current present official total sole")
+_NO_PART_OF_ATTRIBUTE = ARTICLES | table("our its their new current present official total sole global worldwide")
 _NOT_ATTRIBUTES = PRONOUNS | table("this that these those here one some many most another other each all a an")
 _FAVOURITE = table("favourite favorite preferred")
 _DATE_NOUNS = table("date deadline day birthday anniversary")

@@ -143,6 +143,8 @@ def _verb_after_name(clause: Clause) -> tuple[int, int]:
     """With no other verb in sight, "builds" in "Norvik builds engines" is one. Gives the subject's start too."""
     start = _after_preamble(clause.lower)
     verb = name_end(clause.tokens, start + (clause.lower[start : start + 1] == ["the"]))
+    if clause.lower[verb : verb + 1] == [","]:
+        verb = _after_relative_clause(clause.lower, verb)
     word = clause.tokens[verb] if start < verb < len(clause.tokens) - 1 and clause.text.endswith(".") else ""
     is_verb = word.islower() and word.endswith("s") and not word.endswith(("ss", "us", "is", "'s"))
     is_noun_phrase = word in lexicon.FUNCTION_WORDS or clause.lower[verb + 1 : verb + 2] in (["of"], ["and"], [","])

@@ -4,7 +4,7 @@ import re
 
 from nuggetindex_common.construction.extract.rules.clause import Clause, join
 from nuggetindex_common.language.lexicon import ADVERBS, MODALS, is_past
-from nuggetindex_common.language.names import is_name, is_name_word, name_key
+from nuggetindex_common.language.names import after_description, is_name, is_name_word, name_key
 from nuggetindex_common.language.words import table
 
 _DISAMBIGUATION = re.compile(r"\s*(?:\(|, ).*")
@@ -58,7 +58,8 @@ class Discourse:
         return clause.tokens[clause.subject_start], f"{name}'s" if pronoun in ("his", "her", "its") else name
 
     def named(self, tokens: list[str]) -> str | None:
-        """The full name that a noun phrase stands for, if it is a name or "the company"."""
+        """The full name that a noun phrase stands for, if it is a name, a described one or "the company"."""
+        tokens = tokens[after_description(tokens) :]
         phrase = join(tokens)
         if self._user and phrase == self._user:
             return phrase

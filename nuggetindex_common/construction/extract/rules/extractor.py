@@ -5,7 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from nuggetindex_common.construction.extract.protocol import Job, Statement, Tense, Triple
-from nuggetindex_common.construction.extract.rules.asides import announcement, dates_in_passing, split_off_seat
+from nuggetindex_common.construction.extract.rules.asides import (
+    announcement,
+    dates_in_passing,
+    split_off_relative,
+    split_off_seat,
+)
 from nuggetindex_common.construction.extract.rules.attributes import read_attribute
 from nuggetindex_common.construction.extract.rules.clause import Clause, is_plural_noun, join, parse, stops_doing
 from nuggetindex_common.construction.extract.rules.discourse import Discourse
@@ -92,7 +97,7 @@ class _Reader:
         return parse(clause.text[: found.start()] + name + clause.text[found.end() :], times)
 
     def _halves(self, clause: Clause) -> list[str] | None:
-        halves = split_offices(clause, self._vocabulary) or split_off_seat(clause)
+        halves = split_offices(clause, self._vocabulary) or split_off_seat(clause) or split_off_relative(clause)
         if not halves and clause.tense is Tense.PRESENT:
             halves = split_by_predicate(clause, self._vocabulary)
         return halves if halves and all(len(half) < len(clause.text) for half in halves) else None

@@ -22,7 +22,7 @@ from nuggetindex_common.language.lexicon import (
     POSSESSIVES,
     lemma,
 )
-from nuggetindex_common.language.names import LEGAL_SUFFIXES, PARTICLES, is_name_word, name_end
+from nuggetindex_common.language.names import LEGAL_SUFFIXES, PARTICLES, after_description, is_name_word, name_end
 from nuggetindex_common.language.words import table
 
 _PLAIN_MODIFIERS = ARTICLES | POSSESSIVES | ADVERBS | table("new current next present sitting incumbent newest latest")
@@ -110,7 +110,8 @@ def _extend_right(clause: Clause, office: Office) -> None:
         department_end = lower.index(joint, at + 2)
         office.condition, at = join(lower[at + 1 : department_end]), department_end
     if lower[at : at + 1] in (["of"], ["at"], ["for"]):
-        start = at + 1 + (lower[at + 1 : at + 2] == ["the"])
+        start = after_description(tokens, at + 1)
+        start += lower[start : start + 1] == ["the"]
         end = name_end(tokens, start, joiners=_BODY_PARTICLES)
         if end > start and lower[end : end + 1] != ["'s"]:
             office.body, office.end = join(tokens[start:end]), end

@@ -32,7 +32,7 @@ from nuggetindex_common.language.lexicon import (
     lemma,
     lemmas,
 )
-from nuggetindex_common.language.names import is_name_word, name_end
+from nuggetindex_common.language.names import after_description, is_name_word, name_end
 from nuggetindex_common.language.words import table
 from nuggetindex_common.model.claim import Stance
 
@@ -161,7 +161,10 @@ def _names(clause: Clause, office: Office) -> list[tuple[int, int]]:
         if office.start <= index < office.end or lower[index] in NOT_NAMES or _is_opening_verb(clause, index):
             index += 1
             continue
-        end = name_end(clause.tokens[: office.start] if index < office.start else clause.tokens, index)
+        tokens = clause.tokens[: office.start] if index < office.start else clause.tokens
+        if index == clause.subject_start:
+            index = after_description(tokens, index)  # "Swiss" is no name in "Swiss insurer Corvus"
+        end = name_end(tokens, index)
         is_title = found and found[-1][1] + 2 >= index and lower[found[-1][1]] == "," and index < clause.verb
         if end > index and not (is_title and found[-1][0] >= clause.subject_start):
             found.append((index, end))

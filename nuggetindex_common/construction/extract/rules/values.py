@@ -5,7 +5,7 @@ from typing import NamedTuple
 from nuggetindex_common.construction.extract.rules.clause import Clause, join, starts_with_verb
 from nuggetindex_common.language.dates import Relation, TimeMention, format_period
 from nuggetindex_common.language.lexicon import ADVERBS, FUNCTION_WORDS, lemma
-from nuggetindex_common.language.names import PARTICLES, name_end
+from nuggetindex_common.language.names import PARTICLES, after_description, name_end
 from nuggetindex_common.language.quantities import find_quantities
 from nuggetindex_common.language.words import table, words
 from nuggetindex_common.model.schema import Predicate
@@ -67,6 +67,8 @@ def says_more(lower: list[str]) -> bool:
 
 def _read_name(clause: Clause, start: int, *, is_place: bool) -> Value | None:
     tokens = clause.tokens
+    if not is_place:
+        start = after_description(tokens, start)
     if clause.lower[start : start + 1] == ["the"]:
         start += 1
     end = name_end(tokens, start, joiners=_OBJECT_PARTICLES)
