@@ -99,3 +99,50 @@ def test_an_aside_that_cannot_stand_alone_stays_in_its_sentence(asking, aside):
     sentence = f"Norvik, {aside}, is based in Bergen."
     [hit] = asking(sentence, "Ostia is small.", "2021-05-28")("Norvik").hits
     assert hit.nugget.text == sentence
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "is $5 after prices rose on 3 May 2021",
+        "is $5 following a review in 2019",
+        "is $5 under rules adopted in 2019",
+        "is $5 under a tariff that took effect in May 2021",
+        "is $5, the council said on Monday",
+        "is $5, according to a report from March 2021",
+        "is $5, up from $4 in 2019",
+        "is $5 after a freeze that lasted from 2015 to 2017",
+        "will be $5 when the bridge opens on 3 May 2022",
+    ],
+)
+def test_the_date_of_another_event_does_not_end_a_figure(asking, rest):
+    ask = asking("Ostia is small.", f"The fee {rest}.", "2021-05-28")
+    assert "$5" in ask("What is the fee?", as_of="2024-01-01", strict=True).context
+
+
+@pytest.mark.parametrize("rest", ["is $5 in 2021", "for 2021 is $5", "will be $5 in 2022", "is $5 under a deal that runs until 2022"])
+def test_a_figures_own_date_ends_it(asking, rest):
+    ask = asking("Ostia is small.", f"The fee {rest}.", "2021-05-28")
+    assert "$5" not in ask("What is the fee?", as_of="2024-01-01").context
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "Anna Roos is the CEO of Norvik, which was founded in 1987.",
+        "Anna Roos is the CEO of Norvik after leading Belmar from 2010 to 2018.",
+        "Anna Roos, head of Belmar until 2018, is the CEO of Norvik.",
+        "Anna Roos lives in Ghent, having lived in Porto until 2018.",
+        "Norvik is based in Bergen, where it ran a yard from 1990 to 2005.",
+    ],
+)
+def test_the_date_of_another_event_does_not_bound_a_state(sentence):
+    with NuggetIndex(mode="lexical") as index:
+        index.add([Document("a", sentence, "2021-06-01")])
+        [validity] = [nugget.validity for nugget in index.nuggets() if nugget.text == sentence]
+    assert (validity.start.year, validity.start_basis, validity.end) == (2021, "inferred", None)
+
+
+def test_the_date_of_another_event_does_not_end_an_untyped_sentence(asking):
+    ask = asking("Ostia is small.", "Norvik sells the engines that it built between 1990 and 1995.", "2021-05-28")
+    assert "engines" in ask("What does Norvik sell?").context

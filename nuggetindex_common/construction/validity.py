@@ -22,6 +22,11 @@ _SIDE_CLAUSE = re.compile(
     r"\w,? (?:who|whose|which|that (?:is|was|were|had|\w+ed)|where|if|because|and there) "
     r"|\w, (?!during|following|including)[a-z]+ing "
 )
+_OTHER_CLAUSE = re.compile(
+    r"\b(?:after|following|when|once|because|although|having|according to|compared|(?:up|down) from"
+    r"|that|which|who|whose|where|said)\b"
+)
+_APPOSITION_ENDS = re.compile(r", (?:is|are|has|have) ")
 _RECURRING = re.compile(r"\bthe (?:next|following|previous|same|winter|spring|summer|autumn|fall)\b")
 _DEGREE = re.compile(r"\b(?:degree|doctorate|diploma|[Bb]achelor|Ph\.?D|[BM]\.?(?:A|Sc?)\b)")
 _CONFERRING = lemmas("receive award get take gain")  # with a degree, they end the studies
@@ -129,7 +134,13 @@ def _apply_dates(timing: Timing, dated: list[TimeMention], statement: Statement,
 
     if not key.value and not _limits_whole_sentence(dated[0], statement):
         return
-    if relations == [Relation.RANGE] or (len(dated) == 2 and dated[1].relation is Relation.UNTIL and first != last):
+    is_term = relations[0] is not Relation.AT and date != UNDATED and last.end > date  # "a deal that runs until 2030"
+    if key.stance is Stance.HOLDS and not is_term and _dates_another_event(dated[0], statement):
+        if statement.tense is Tense.FUTURE:
+            _apply_opening(timing, first, Relation.SINCE, statement, key)
+        elif key.value:  # any other sentence may still answer a question about that event
+            timing.focus(EARLIEST, LATEST, Anchor.NONE)
+    elif relations == [Relation.RANGE] or (len(dated) == 2 and dated[1].relation is Relation.UNTIL and first != last):
         _apply_range(
             timing, first, last, is_state=bool(is_state) or statement.tense is not Tense.PAST or bool(key.value)
         )
@@ -151,6 +162,18 @@ def _limits_whole_sentence(mention: TimeMention, statement: Statement) -> bool:
     if mention.relative and statement.tense is Tense.PRESENT and mention.relation is not Relation.SINCE:
         return False
     return not _SIDE_CLAUSE.search(statement.text, 0, mention.begin)
+
+
+def _dates_another_event(mention: TimeMention, statement: Statement) -> bool:
+    """ "Keller is CEO after leading Belmar until 2018" and "is $5 under rules adopted in 2019" still hold."""
+    text, triple = statement.text, statement.triple
+    if statement.tense is Tense.PAST or mention.relation in _OPENING or not (triple and statement.verb):
+        return False
+    value = text.find(triple.object.partition(" ")[0])
+    between = text[value : mention.begin] if value >= 0 else ""
+    follows_participle = mention.relation is Relation.AT and between.endswith("ed ")
+    is_apposition = ", " in between and _APPOSITION_ENDS.match(text, mention.stop)
+    return bool(follows_participle or is_apposition or _OTHER_CLAUSE.search(between))
 
 
 def _apply_range(timing: Timing, first: Period, last: Period, *, is_state: bool) -> None:
