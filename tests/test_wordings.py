@@ -120,7 +120,9 @@ def test_the_date_of_another_event_does_not_end_a_figure(asking, rest):
     assert "$5" in ask("What is the fee?", as_of="2024-01-01", strict=True).context
 
 
-@pytest.mark.parametrize("rest", ["is $5 in 2021", "for 2021 is $5", "will be $5 in 2022", "is $5 under a deal that runs until 2022"])
+@pytest.mark.parametrize(
+    "rest", ["is $5 in 2021", "for 2021 is $5", "will be $5 in 2022", "is $5 under a deal that runs until 2022"]
+)
 def test_a_figures_own_date_ends_it(asking, rest):
     ask = asking("Ostia is small.", f"The fee {rest}.", "2021-05-28")
     assert "$5" not in ask("What is the fee?", as_of="2024-01-01").context
@@ -130,6 +132,8 @@ def test_a_figures_own_date_ends_it(asking, rest):
     "sentence",
     [
         "Anna Roos is the CEO of Norvik, which was founded in 1987.",
+        "Founded in 1987, Norvik has 4,200 employees.",
+        "Built between 1990 and 1995, the Varn Bridge is 412 metres long.",
         "Anna Roos is the CEO of Norvik after leading Belmar from 2010 to 2018.",
         "Anna Roos, head of Belmar until 2018, is the CEO of Norvik.",
         "Anna Roos lives in Ghent, having lived in Porto until 2018.",
@@ -141,6 +145,24 @@ def test_the_date_of_another_event_does_not_bound_a_state(sentence):
         index.add([Document("a", sentence, "2021-06-01")])
         [validity] = [nugget.validity for nugget in index.nuggets() if nugget.text == sentence]
     assert (validity.start.year, validity.start_basis, validity.end) == (2021, "inferred", None)
+
+
+@pytest.mark.parametrize(
+    ("sentence", "year"),
+    [
+        ("Piet Maas became CEO of Norvik, which was founded in 1987.", 2021),
+        ("Norvik named Piet Maas CEO, replacing Anna Roos, who had led the firm since 2010.", 2021),
+        ("Piet Maas has been appointed CEO of Norvik after leading Belmar from 2010 to 2018.", 2021),
+        ("After leading Belmar from 2010 to 2018, Piet Maas is now the CEO of Norvik.", 2021),
+        ("Born in 1970, Piet Maas is now the CEO of Norvik.", 2021),
+        ("Piet Maas became CEO of Norvik when Anna Roos retired in 2019.", 2019),
+        ("Piet Maas becomes CEO of Norvik when Anna Roos retires in May 2022.", 2022),
+    ],
+)
+def test_a_change_is_not_dated_by_its_background(asking, sentence, year):
+    ask = asking("Anna Roos is the CEO of Norvik.", sentence, "2018-01-01")
+    holders = [hit.nugget for hit in ask("Who is the CEO of Norvik?").hits if hit.nugget.predicate == "ceo"]
+    assert [(nugget.object, nugget.validity.start.year) for nugget in holders] == [("Piet Maas", year)]
 
 
 def test_the_date_of_another_event_does_not_end_an_untyped_sentence(asking):

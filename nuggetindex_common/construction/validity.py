@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from nuggetindex_common.construction.attachment import dates_another_clause, is_background, limits_whole_sentence
 from nuggetindex_common.construction.canonicalize import Canonical
 from nuggetindex_common.construction.extract.protocol import Statement, Tense
 from nuggetindex_common.construction.vocabulary import Vocabulary
@@ -18,15 +19,6 @@ from nuggetindex_common.model.time import EARLIEST, LATEST, YEAR, Grain, Period
 
 _LEAD_UP = 4 * YEAR  # how long before "graduated in 1960" or "until 1960" the sentence is taken to be about
 _LONGEST_GAP = 12 * YEAR  # undated narrative is not stretched further than this towards the next date
-_SIDE_CLAUSE = re.compile(
-    r"\w,? (?:who|whose|which|that (?:is|was|were|had|\w+ed)|where|if|because|and there) "
-    r"|\w, (?!during|following|including)[a-z]+ing "
-)
-_OTHER_CLAUSE = re.compile(
-    r"\b(?:after|following|when|once|because|although|having|according to|compared|(?:up|down) from"
-    r"|that|which|who|whose|where|said)\b"
-)
-_APPOSITION_ENDS = re.compile(r", (?:is|are|has|have) ")
 _RECURRING = re.compile(r"\bthe (?:next|following|previous|same|winter|spring|summer|autumn|fall)\b")
 _DEGREE = re.compile(r"\b(?:degree|doctorate|diploma|[Bb]achelor|Ph\.?D|[BM]\.?(?:A|Sc?)\b)")
 _CONFERRING = lemmas("receive award get take gain")  # with a degree, they end the studies
@@ -132,11 +124,11 @@ def _apply_dates(timing: Timing, dated: list[TimeMention], statement: Statement,
     is_state = statement.verb in STATIVE_VERBS or not statement.verb or (key.value and key.stance is Stance.HOLDS)
     length = next((mention.seconds for mention in statement.times if mention.relation is Relation.DURATION), 0)
 
-    if not key.value and not _limits_whole_sentence(dated[0], statement):
+    if not key.value and not limits_whole_sentence(dated[0], statement):
         return
-    is_term = relations[0] is not Relation.AT and date != UNDATED and last.end > date  # "a deal that runs until 2030"
-    if key.stance is Stance.HOLDS and not is_term and _dates_another_event(dated[0], statement):
-        if statement.tense is Tense.FUTURE:
+    is_ahead = date != UNDATED and last.end > date
+    if is_background(dated[0], statement) or dates_another_clause(dated[0], statement, key.stance, is_ahead=is_ahead):
+        if statement.tense is Tense.FUTURE and is_ahead:
             _apply_opening(timing, first, Relation.SINCE, statement, key)
         elif key.value:  # any other sentence may still answer a question about that event
             timing.focus(EARLIEST, LATEST, Anchor.NONE)
@@ -155,25 +147,6 @@ def _apply_dates(timing: Timing, dated: list[TimeMention], statement: Statement,
         _apply_event(timing, first, statement, is_state=bool(is_state) and key.stance is Stance.HOLDS)
     if length and timing.end == LATEST:
         timing.focus_end = max(timing.focus_end, first.end + length)
-
-
-def _limits_whole_sentence(mention: TimeMention, statement: Statement) -> bool:
-    """A date in a side clause, or a day that comes round each year, must not hide the sentence at other times."""
-    if mention.relative and statement.tense is Tense.PRESENT and mention.relation is not Relation.SINCE:
-        return False
-    return not _SIDE_CLAUSE.search(statement.text, 0, mention.begin)
-
-
-def _dates_another_event(mention: TimeMention, statement: Statement) -> bool:
-    """ "Keller is CEO after leading Belmar until 2018" and "is $5 under rules adopted in 2019" still hold."""
-    text, triple = statement.text, statement.triple
-    if statement.tense is Tense.PAST or mention.relation in _OPENING or not (triple and statement.verb):
-        return False
-    value = text.find(triple.object.partition(" ")[0])
-    between = text[value : mention.begin] if value >= 0 else ""
-    follows_participle = mention.relation is Relation.AT and between.endswith("ed ")
-    is_apposition = ", " in between and _APPOSITION_ENDS.match(text, mention.stop)
-    return bool(follows_participle or is_apposition or _OTHER_CLAUSE.search(between))
 
 
 def _apply_range(timing: Timing, first: Period, last: Period, *, is_state: bool) -> None:

@@ -32,7 +32,7 @@ from nuggetindex_common.language.lexicon import (
     lemma,
     lemmas,
 )
-from nuggetindex_common.language.names import after_description, is_name_word, name_end
+from nuggetindex_common.language.names import after_description, is_name, is_name_word, name_end
 from nuggetindex_common.language.words import table
 from nuggetindex_common.model.claim import Stance
 
@@ -197,6 +197,8 @@ def _holder(clause: Clause, office: Office, names: list[tuple[int, int]], verb: 
     office_is_subject = office.end <= clause.verb
     marker = "to" if verb in HANDING_OVER else "by" if clause.passive and verb in SUCCEEDING else ""
     for start, end in names:
+        if end <= clause.subject_start and is_name(clause.subject):
+            continue  # "After leading Belmar, Keller is CEO"
         before = _word_before(clause, start)
         if marker and marker in lower:
             if before == marker:
