@@ -133,6 +133,7 @@ def test_a_figures_own_date_ends_it(asking, rest):
     [
         "Anna Roos is the CEO of Norvik, which was founded in 1987.",
         "Founded in 1987, Norvik has 4,200 employees.",
+        "The stadium, which opened in 1997, has a capacity of 20,668.",
         "Built between 1990 and 1995, the Varn Bridge is 412 metres long.",
         "Anna Roos is the CEO of Norvik after leading Belmar from 2010 to 2018.",
         "Anna Roos, head of Belmar until 2018, is the CEO of Norvik.",
@@ -165,6 +166,13 @@ def test_a_change_is_not_dated_by_its_background(asking, sentence, year):
     assert [(nugget.object, nugget.validity.start.year) for nugget in holders] == [("Piet Maas", year)]
 
 
-def test_the_date_of_another_event_does_not_end_an_untyped_sentence(asking):
-    ask = asking("Ostia is small.", "Norvik sells the engines that it built between 1990 and 1995.", "2021-05-28")
-    assert "engines" in ask("What does Norvik sell?").context
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "sells the engines that it built between 1990 and 1995",
+        "is a shipyard designed between 1990 and 1995",
+        "is best known for the ferry Altair (1990–1995)",
+    ],
+)
+def test_the_date_of_another_event_does_not_end_an_untyped_sentence(asking, rest):
+    assert rest in asking("Ostia is small.", f"Norvik {rest}.", "2021-05-28")("What is Norvik?").context

@@ -18,7 +18,8 @@ _PERFECT = re.compile(r"\b(?:has|have) ")
 _ORIGIN = r"(?:founded|established|formed|built|born|opened|launched)"
 _EARLIER = re.compile(rf"\b(?:(?:who|which) had|compared|(?:up|down) from)\b|, (?:an?|the|which|who) [^,]*{_ORIGIN} $")
 _EARLIER_SPELL = re.compile(r"\b(?:after|having) \w+(?:ing|ed) ")
-_OPENS_WITH_EARLIER = re.compile(rf"(?:{_ORIGIN}|after \w+ing|having) [^,]*", re.IGNORECASE)
+_OPENS_WITH_EARLIER = re.compile(rf"(?:(?:[^,]*, which (?:was )?)?{_ORIGIN}|after \w+ing|having) [^,]*", re.IGNORECASE)
+_DEFINES = re.compile(r" (?:is|are) (?:also )?(?:an?|the|one of|(?:\w+ )?known) ")
 _SPELLS = (Relation.RANGE, Relation.UNTIL)
 _OPENING = (Relation.SINCE, Relation.AS_OF, Relation.AFTER)
 
@@ -27,6 +28,9 @@ def limits_whole_sentence(mention: TimeMention, statement: Statement) -> bool:
     """A date in a side clause, or a day that comes round each year, must not hide the sentence at other times."""
     if mention.relative and statement.tense is Tense.PRESENT and mention.relation is not Relation.SINCE:
         return False
+    is_definition = statement.tense is Tense.PRESENT and _DEFINES.search(statement.text, 0, mention.begin)
+    if is_definition and mention.relation is Relation.RANGE:
+        return False  # "is an opera composed between 1890 and 1893"
     return not _SIDE_CLAUSE.search(statement.text, 0, mention.begin)
 
 
