@@ -133,7 +133,7 @@ def test_a_figures_own_date_ends_it(asking, rest):
     [
         "Anna Roos is the CEO of Norvik, which was founded in 1987.",
         "Founded in 1987, Norvik has 4,200 employees.",
-        "The stadium, which opened in 1997, has a capacity of 20,668.",
+        "The arena, which opened in 2004, has a capacity of 9,300.",
         "Built between 1990 and 1995, the Varn Bridge is 412 metres long.",
         "Anna Roos is the CEO of Norvik after leading Belmar from 2010 to 2018.",
         "Anna Roos, head of Belmar until 2018, is the CEO of Norvik.",

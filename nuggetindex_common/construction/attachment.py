@@ -30,7 +30,7 @@ def limits_whole_sentence(mention: TimeMention, statement: Statement) -> bool:
         return False
     is_definition = statement.tense is Tense.PRESENT and _DEFINES.search(statement.text, 0, mention.begin)
     if is_definition and mention.relation is Relation.RANGE:
-        return False  # "is an opera composed between 1890 and 1893"
+        return False  # "is a shipyard designed between 1990 and 1995"
     return not _SIDE_CLAUSE.search(statement.text, 0, mention.begin)
 
 

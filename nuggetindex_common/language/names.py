@@ -31,7 +31,7 @@ _NICKNAMES = """
 SHORT_FOR = dict(pair.split() for pair in _NICKNAMES.split(","))
 PARTICLES = table("of the de del della der den di da do dos du la le van von bin bint ibn al el y ter zu af & for")
 
-_IN_A_TITLE = PARTICLES | {"and"}  # "the Ministry of Trade and Industry" is one name, "Keller and Brandt" two
+_IN_A_TITLE = PARTICLES | {"and"}  # "the Ministry of Ports and Ferries" is one name, "Keller and Brandt" two
 _ORGANIZATIONS = LEGAL_SUFFIXES | table("""
     airlines association bank club college company energy foundation group holdings industries institute labs media
     motors partners robotics society software solutions studio studios systems technologies university

@@ -82,7 +82,7 @@ class _Reader:
         if value is None:
             return None
         if not (owner_tokens or owner or predicate) and clause.tense is Tense.PAST and not clause.times:
-            return None  # "The first locos were 24042 and 24045" measures nothing
+            return None  # "The first hulls were 101 and 104" measures nothing
         if owner_tokens:
             owner = self.discourse.named(owner_tokens) or join(owner_tokens)
         condition = f"{join(limit)} {value.condition}".strip()

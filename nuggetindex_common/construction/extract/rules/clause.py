@@ -214,7 +214,7 @@ def _is_finite(clause: Clause, start: int, index: int) -> bool:
         is_known = word[:-1] in lexicon.PRESENT_VERBS or (word.endswith("ches") and word[:-2] in lexicon.PRESENT_VERBS)
         return is_known or before in ("he", "she", "it") or after_name
     if before == "i" and index - 1 > start and clause.tokens[index - 2][0].isupper():
-        return False  # "Albert I of Belgium"
+        return False  # "Harald I of Ostia"
     return (before in ("i", "we", "you", "they") and word not in lexicon.FUNCTION_WORDS and word.isalpha()) or (
         word in lexicon.PRESENT_VERBS and (before.endswith("s") or before in _PLURALS or before in ("now", "longer"))
     )

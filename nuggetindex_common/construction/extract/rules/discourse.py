@@ -101,7 +101,7 @@ class Discourse:
         return "" if is_person or self._sentences_since else self._last
 
     def _is_topic(self, name: str) -> bool:
-        """ "Flowers" and "Thomas Harold Flowers" on the page "Tommy Flowers"; not a relative with the same surname."""
+        """ "Keller" and "Ingrid Maria Keller" on the page "Inga Keller"; not a relative with the same surname."""
         own, topic = name_key(name).split(), self._topic_words
         if not own or not topic:
             return False
