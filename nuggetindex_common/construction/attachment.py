@@ -6,6 +6,9 @@ from nuggetindex_common.construction.extract.protocol import Statement, Tense
 from nuggetindex_common.language.dates import Relation, TimeMention
 from nuggetindex_common.model.claim import Stance
 
+OPENING = (Relation.SINCE, Relation.AS_OF, Relation.AFTER)
+
+_RECURRING = re.compile(r"\bthe (?:next|following|previous|same|winter|spring|summer|autumn|fall)\b")
 _SIDE_CLAUSE = re.compile(
     r"\w,? (?:who|whose|which|that (?:is|was|were|had|\w+ed)|where|if|because|and there) "
     r"|\w, (?!during|following|including)[a-z]+ing "
@@ -21,7 +24,20 @@ _EARLIER_SPELL = re.compile(r"\b(?:after|having) \w+(?:ing|ed) ")
 _OPENS_WITH_EARLIER = re.compile(rf"(?:(?:[^,]*, which (?:was )?)?{_ORIGIN}|after \w+ing|having) [^,]*", re.IGNORECASE)
 _DEFINES = re.compile(r" (?:is|are) (?:also )?(?:an?|the|one of|(?:\w+ )?known) ")
 _SPELLS = (Relation.RANGE, Relation.UNTIL)
-_OPENING = (Relation.SINCE, Relation.AS_OF, Relation.AFTER)
+
+
+def can_date(mention: TimeMention, statement: Statement) -> bool:
+    if mention.first is None or mention.relation is Relation.LABEL:
+        return False
+    if statement.tense is Tense.PRESENT and _RECURRING.search(statement.text, mention.begin, mention.stop):
+        return not mention.relative  # "Days carry over to the next year" is said of every year
+    # Life dates, as in "Ada Lovelace (1815-1852) was a mathematician", do not limit what the sentence says.
+    text = statement.text
+    opened = text.rfind("(", 0, mention.begin + 1)
+    if opened < 0 or ")" in text[opened : mention.begin]:
+        return True
+    after = text[mention.stop - 1 :].partition(")")[2].lstrip(" ,")
+    return not after.startswith(("is ", "was ", "are ", "were ", "also ", "known ", "better "))
 
 
 def limits_whole_sentence(mention: TimeMention, statement: Statement) -> bool:
@@ -48,7 +64,7 @@ def dates_another_clause(mention: TimeMention, statement: Statement, stance: Sta
     is_story = statement.tense is Tense.PAST and not _PERFECT.search(text, 0, mention.begin)
     # A date still ahead is a plan: "under a deal that runs until 2030", "takes over when Roos leaves in May".
     is_plan = is_ahead and (mention.relation is not Relation.AT or stance is not Stance.HOLDS)
-    if is_story or is_plan or mention.relation in _OPENING:
+    if is_story or is_plan or mention.relation in OPENING:
         return False
     follows_participle = stance is Stance.HOLDS and mention.relation is Relation.AT and between.endswith("ed ")
     is_apposition = ", " in between and _APPOSITION_ENDS.match(text, mention.stop)

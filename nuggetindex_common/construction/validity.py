@@ -8,7 +8,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nuggetindex_common.construction.attachment import dates_another_clause, is_background, limits_whole_sentence
+from nuggetindex_common.construction.attachment import (
+    OPENING,
+    can_date,
+    dates_another_clause,
+    is_background,
+    limits_whole_sentence,
+)
 from nuggetindex_common.construction.canonicalize import Canonical
 from nuggetindex_common.construction.extract.protocol import Statement, Tense
 from nuggetindex_common.construction.vocabulary import Vocabulary
@@ -19,11 +25,9 @@ from nuggetindex_common.model.time import EARLIEST, LATEST, YEAR, Grain, Period
 
 _LEAD_UP = 4 * YEAR  # how long before "graduated in 1960" or "until 1960" the sentence is taken to be about
 _LONGEST_GAP = 12 * YEAR  # undated narrative is not stretched further than this towards the next date
-_RECURRING = re.compile(r"\bthe (?:next|following|previous|same|winter|spring|summer|autumn|fall)\b")
 _DEGREE = re.compile(r"\b(?:degree|doctorate|diploma|[Bb]achelor|Ph\.?D|[BM]\.?(?:A|Sc?)\b)")
 _CONFERRING = lemmas("receive award get take gain")  # with a degree, they end the studies
 _MARITAL = lemmas("marry remarry divorce")  # a wedding ends no job
-_OPENING = (Relation.SINCE, Relation.AS_OF, Relation.AFTER)
 _CLOSING = (Relation.UNTIL, Relation.BEFORE)
 
 
@@ -66,7 +70,7 @@ def infer_validity(
 def _own_timing(statement: Statement, key: Canonical, date: int, vocabulary: Vocabulary) -> Timing:
     timing = Timing(key.stance, Aspect.BYGONE if statement.tense is Tense.PAST else Aspect.STATE)
     if statement.times:
-        dated = [mention for mention in statement.times if _dates_the_clause(mention, statement)]
+        dated = [mention for mention in statement.times if can_date(mention, statement)]
         if len(dated) > 1:
             dated = _main_dates(dated, statement)
         if dated:
@@ -79,20 +83,6 @@ def _own_timing(statement: Statement, key: Canonical, date: int, vocabulary: Voc
     elif date != UNDATED and timing.start <= date < timing.start_by and statement.tense is not Tense.FUTURE:
         timing.start_by = date
     return timing
-
-
-def _dates_the_clause(mention: TimeMention, statement: Statement) -> bool:
-    if mention.first is None or mention.relation is Relation.LABEL:
-        return False
-    if statement.tense is Tense.PRESENT and _RECURRING.search(statement.text, mention.begin, mention.stop):
-        return not mention.relative  # "Days carry over to the next year" is said of every year
-    # Life dates, as in "Ada Lovelace (1815-1852) was a mathematician", do not limit what the sentence says.
-    text = statement.text
-    opened = text.rfind("(", 0, mention.begin + 1)
-    if opened < 0 or ")" in text[opened : mention.begin]:
-        return True
-    after = text[mention.stop - 1 :].partition(")")[2].lstrip(" ,")
-    return not after.startswith(("is ", "was ", "are ", "were ", "also ", "known ", "better "))
 
 
 def _main_dates(dated: list[TimeMention], statement: Statement) -> list[TimeMention]:
@@ -136,7 +126,7 @@ def _apply_dates(timing: Timing, dated: list[TimeMention], statement: Statement,
         _apply_range(
             timing, first, last, is_state=bool(is_state) or statement.tense is not Tense.PAST or bool(key.value)
         )
-    elif len(dated) == 1 and relations[0] in _OPENING:
+    elif len(dated) == 1 and relations[0] in OPENING:
         _apply_opening(timing, first, relations[0], statement, key)
     elif len(dated) == 1 and relations[0] in _CLOSING:
         _apply_closing(timing, first, relations[0], statement)

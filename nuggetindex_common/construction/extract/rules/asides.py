@@ -46,8 +46,8 @@ def split_off_relative(clause: Clause) -> list[str] | None:
     if not rest.startswith(f" {clause.tokens[clause.verb]} "):
         return None  # the comma belongs to a list inside the aside
     words = [word for word in said.split() if word not in ADVERBS]
-    verb = words[is_owner:][:1]  # "whose" is followed by its noun
-    if not any(map(starts_with_verb, verb)):
+    verb = 1 if is_owner else 0  # "whose" is followed by its noun
+    if verb >= len(words) or not starts_with_verb(words[verb]):
         return None  # the aside has another subject: "Norvik, which the court fined, ..."
     name = f"{text[begin:end]}'s" if is_owner else text[begin:end]
     return [text[:end] + rest, f"{name} {said}."]
